@@ -1,0 +1,357 @@
+"""Serological surveys, as counts by age or one line a person."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from ..errors import InputError
+from .ages import MAX_AGE, Age, parse_age, spans, tiling
+from .grid import Grid
+from .labels import REMARK, has, is_aside, sex_coded, sex_in, year_in
+from .layout import fill_down, separating_keys, unreadable_age
+from .numbers import is_missing, number
+from .reading import Reading, Record, listing, quoted
+from .selection import group_names, pick_group, pick_year, sex_aliases
+from .survey_columns import Columns, find_columns, is_unclear, result, stem
+
+MAX_ROWS = 500
+_PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365.25 / 7, "days": 365.25}
+_SEPARATE = r"pathogen|antigen|disease|virus|infection|assay|test|marker|analyte|country|survey|study"
+_RESULT = r"results?|status|serostatus|outcome|sero\w*|igg|ig g|antibod\w+|pos\w*|immune|ergebnis|resultat|resultado"
+
+# The positive and the tested in a row; None where there is no result.
+RowCounts = Callable[[int], tuple[int, int] | None]
+
+
+def _count(table: Columns, row: int, column: int) -> int:
+    text = table.grid.rows[row][column]
+    value = number(text.split(" (")[0])
+    if value is None or value < 0 or abs(value - round(value)) > 1e-6:
+        raise InputError(
+            f"In {table.grid.where(row)}, {quoted(table.names[column])} is {quoted(text) if text else 'empty'}, "
+            "not a whole number of people. Correct it, or remove the row."
+        )
+    return round(value)
+
+
+def _partner(table: Columns, column: int, *roles: str) -> int | None:
+    """The column with one of `roles` that belongs with `column`."""
+    for role in roles:
+        others = [c for c in table.of(role) if c != column]
+        own = [c for c in others if stem(table.names[c]) == stem(table.names[column])]
+        shared = [c for c in others if not stem(table.names[c])]
+        if len(found := own or shared or others) == 1:
+            return found[0]
+        if found:
+            raise InputError(
+                f"Any of {listing(table.names[c] for c in found)} could go with {quoted(table.names[column])}. "
+                "Keep one of them, or give both columns of a pair the same word in their headings."
+            )
+    return None
+
+
+def _from_counts(table: Columns, record: Record) -> RowCounts:
+    grid, names = table.grid, table.names
+    best = table.of("positive") or table.of("negative") or table.of("share")
+    if not best and table.of("total"):
+        best = table.of("count") or table.of("number") + table.of("result")
+    offered = {names[c]: c for c in best + table.of("negative") + table.of("number")}
+    if not best and not (offered and table.of("count")):
+        raise InputError(
+            f'None of {listing(names)} gives the results. Head the counts "positive" and "total", or give one line a '
+            "person with 1 or 0, or positive or negative. Titres must first be turned into results."
+        )
+    sure = len(best) == 1 and best[0] not in table.of("number") + table.of("result")
+    question = "Which column holds the number positive?"
+    if not sure and "column" not in record.options:
+        raise record.ask("column", offered, question)
+    column = offered[record.pick("column", offered, names[best[0]] if sure else None, question)]
+    negatives = column in table.of("negative")
+    swapped = negatives and bool(table.of("positive"))
+    other = _partner(table, column, "positive" if negatives else "negative")
+    total = _partner(table, column, "total", "count")
+    unclear = [c for c in table.of("unclear")[:1] if len(best) == 1]
+    share = column in table.of("share")
+    if total is None and (other is None or share):
+        raise InputError(f'{quoted(names[column])} needs the number tested. Add a column "total" or "negative".')
+    scale = 1.0
+    if share:
+        cells = grid.column(column, table.body)
+        signed = any(cell.endswith("%") for cell in cells)
+        large = max(number(cell.split(" (")[0]) or 0 for cell in cells) > 1
+        scale = 100.0 if not signed and (large or has(r"%|percent\w*|pct", names[column])) else 1.0
+        negatives = has(r"(?:sero)?neg\w*|susceptible", names[column])
+        unit = "percentage" if signed or scale > 1 else "proportion"
+        record.notes.append(f"{quoted(names[column])} is read as a {unit} of those tested, rounded to whole people.")
+    derived = negatives and not swapped
+    tested = quoted(names[total]) if total is not None else f"the sum of that and {quoted(names[other or 0])}"
+    record.notes.append(
+        f"{quoted(names[column])} gives the {'negatives' if derived else 'positives'}, and {tested} the number tested."
+    )
+
+    def counts(row: int) -> tuple[int, int] | None:
+        if all(is_missing(grid.rows[row][c]) for c in (column, total, other) if c is not None):
+            return None
+        people = _count(table, row, total) if total is not None else None
+        if people == 0 and is_missing(grid.rows[row][column]):
+            return None
+        if share:
+            value = number(grid.rows[row][column].split(" (")[0])
+            if value is None or not 0 <= value <= scale:
+                raise InputError(f"In {grid.where(row)}, {quoted(names[column])} is not a share. Correct it.")
+            found = round(value / scale * (people or 0))
+        else:
+            found = _count(table, row, column)
+        if other is not None and not share:
+            clear = found + _count(table, row, other)
+            if people is not None and clear > people:
+                raise InputError(
+                    f"In {grid.where(row)} positives and negatives exceed the {people} tested. Correct it."
+                )
+            if people is not None and clear < people:
+                record.warnings.append("Some of those tested are neither positive nor negative, and were left out.")
+            people = clear
+        elif unclear and people is not None and not share:
+            people -= _count(table, row, unclear[0])
+            record.notes.append(f"Those under {quoted(names[unclear[0]])} were left out.")
+        if people is None or found > people:
+            raise InputError(f"In {grid.where(row)}, {quoted(names[column])} is above the number tested. Correct it.")
+        return (people - found if derived else found), people
+
+    return counts
+
+
+def _from_people(table: Columns, columns: list[int], record: Record) -> RowCounts:
+    offered = {table.names[c]: c for c in columns}
+    likely = [name for name in offered if has(_RESULT, name) and not has(r"vacc\w*", name)]
+    name = record.pick("column", offered, likely[0] if len(likely) == 1 else None, "Several columns hold results.")
+    column = offered[name]
+    weight = _partner(table, column, "count", "total")
+    if weight is not None and len(set(table.grid.column(weight, table.body))) == len(table.body) > 50:
+        weight = None  # It numbers the people.
+    unit = "one person" if weight is None else f"as many people as {quoted(table.names[weight])} says"
+    negatives = column in table.of("negative")
+    record.notes.append(
+        f"Each line is {unit}, with the result in {quoted(name)}; 1 means {'negative' if negatives else 'positive'}."
+    )
+
+    def counts(row: int) -> tuple[int, int] | None:
+        text = table.grid.rows[row][column]
+        found = result(text) if text != "-" or signs else None
+        if found is None:
+            if is_unclear(text):
+                return None
+            raise InputError(
+                f"In {table.grid.where(row)}, the result {quoted(text)} is neither positive nor negative. "
+                "Write 1 or 0, or NA to leave the person out."
+            )
+        people = 1 if weight is None else _count(table, row, weight)
+        return people * (found != negatives), people
+
+    signs = "+" in table.grid.column(column, table.body)
+    return counts
+
+
+def _result_columns(table: Columns) -> list[int]:
+    """The columns that hold one person's result; none if the table holds counts."""
+    named = table.of("positive") + table.of("negative")
+    if (table.of("positive") and table.of("negative")) or (named and table.of("total") + table.of("count")):
+        return []
+    if table.of("share") or (table.of("total") and table.of("count")):
+        return []
+    yes_no = [
+        c for c in named if all(result(x) is not None or is_unclear(x) for x in table.grid.column(c, table.body[:20]))
+    ]
+    return sorted(table.of("result") + yes_no)
+
+
+def _ages(table: Columns, record: Record) -> dict[int, Age]:
+    """The age in each row that has one."""
+    grid = table.grid
+    stated = next((unit for unit in _PER_YEAR if has(f"(?:age)?{unit}?", table.names[table.age])), "years")
+    unit = record.pick("unit", _PER_YEAR, stated)
+    if unit != "years":
+        record.notes.append(f"Ages are in {unit}, and were turned into years.")
+    per = _PER_YEAR[unit]
+    counted = [c for role in ("positive", "negative", "total", "share", "count", "result") for c in table.of(role)]
+    ages: dict[int, Age] = {}
+    skipped: Counter[str] = Counter()
+    for r in table.body:
+        text = grid.rows[r][table.age]
+        value = number(text)
+        age = parse_age(text) if value is None else Age("point", value / per, step=1 / per)
+        if age and value is None and age.step == 1:
+            age = Age(age.form, age.low / per, age.high / per, 1 / per)
+        if age and table.upper is not None:
+            end = grid.rows[r][table.upper]
+            high = math.inf if is_missing(end) or end.lower() in ("inf", "+") else number(end)
+            if high is None or high / per < age.low:
+                raise unreadable_age(grid, r, f"{text} to {end}")
+            age = Age("range" if high / per <= MAX_AGE else "open", age.low, high / per, age.step)
+            age = age._replace(high=math.inf) if age.form == "open" else age
+        filled = any(
+            number(cell) is not None or result(cell) is not None for cell in (grid.rows[r][c] for c in counted)
+        )
+        if age and 0 <= age.low <= MAX_AGE:
+            if filled or sum(map(bool, grid.rows[r])) > 1:
+                ages[r] = age
+        elif filled and (is_missing(text) or is_aside(text)):
+            skipped[text or "no age"] += 1
+        elif filled:
+            raise unreadable_age(grid, r, text)
+        elif (
+            sum(map(bool, grid.rows[r])) == 1 and ages and r < table.body[-1] and parse_age(grid.rows[r + 1][table.age])
+        ):
+            record.warnings.append(
+                f"The text in {grid.where(r)} may start another survey; the rows above and below it were pooled."
+            )
+    if skipped:
+        record.notes.append(
+            f"Left out {skipped.total()} of the rows, which are totals or lack an age: {listing(skipped)}."
+        )
+    return ages
+
+
+def _survey_years(table: Columns, ages: dict[int, Age]) -> list[str] | None:
+    """The year of each row: as given, or from year of birth plus age where that falls into separate surveys."""
+    if table.of("year"):
+        return [year_in(cell) or "not stated" for cell in fill_down(table.grid.column(table.of("year")[0], ages))]
+    for column in table.of("birth")[:1]:
+        years = [int((number(table.grid.rows[r][column]) or 0) + age.low) for r, age in ages.items()]
+        found = sorted(set(years))
+        if found[0] > 1800 and 1 < len(found) <= 6 and min(np.diff(found)) > 2:
+            return [str(year) for year in years]
+    return None
+
+
+def _select(table: Columns, ages: dict[int, Age], record: Record, *, people: bool) -> tuple[list[int], bool]:
+    """The rows of one survey, and whether rows of the same age are to be added up."""
+    grid, rows = table.grid, list(ages)
+    years = _survey_years(table, ages) or [""] * len(rows)
+    labels = {c: grid.column(c, rows) for c in table.of("sex")[:1] + table.of("label")[:30]}
+    if not people:
+        labels = {c: fill_down(cells) for c, cells in labels.items()}
+    sexed = table.of("sex")[:1] or [c for c, cells in labels.items() if {*map(sex_in, cells)} >= {"male", "female"}]
+    sexes = [sex_coded(cell) or "not stated" for cell in labels.pop(sexed[0])] if sexed else [""] * len(rows)
+    items = list(zip(ages.values(), years, sexes, strict=True))
+    if people:
+        keys = {str(c): cells for c, cells in labels.items() if has(_SEPARATE, table.names[c]) and len({*cells}) < 50}
+    else:
+        labels |= {c: grid.column(c, rows) for c in table.of("number")[:5] if has(_SEPARATE, table.names[c])}
+        keys = separating_keys(items, {str(c): x for c, x in labels.items() if not has(REMARK, table.names[c])})
+    groups = group_names([{key: cells[i] for key, cells in keys.items()} for i in range(len(rows))], [0] * len(rows))
+    group = pick_group(groups, record)
+    kept = [i for i, name in enumerate(groups) if name == group]
+    found = sorted({years[i] for i in kept})
+    if len(found) > 1 and (people or record.options.get("year") == "all"):
+        year = record.pick("year", ["all", *found], "all")
+        if year == "all":
+            record.warnings.append(f"The people were sampled in different years ({listing(found)}), which are pooled.")
+    elif found != [""]:
+        year = pick_year(found, record)
+        if len(found) > 1:
+            record.take("year", [*found, "all"], year)
+    else:
+        year = "all"
+    kept = [i for i in kept if year in ("all", years[i])]
+    found = sorted({sexes[i] for i in kept})
+    pooled = people or (year == "all" and len(set(years)) > 1)
+    if found != [""]:
+        sex = record.pick(
+            "sex", ["both", *found][len(found) == 1 :], None if len(found) == 1 else "both", "", sex_aliases(record)
+        )
+        if sex in found:
+            kept = [i for i in kept if sexes[i] == sex]
+        else:
+            pooled = True
+            record.notes.append("The sexes are pooled.")
+    return [rows[i] for i in kept], pooled
+
+
+def _midpoints(ages: list[Age], record: Record) -> dict[Age, float]:
+    """The age that stands for each label. Labels for the sum of other bands are left out."""
+    if all(age.form == "point" for age in ages):
+        record.notes.append(
+            "Ages are used exactly as given. If they are completed years, people were half a year older."
+        )
+        return {age: age.low for age in ages}
+    if len(ages) > MAX_ROWS:
+        raise InputError(f"The survey has {len(ages)} age groups, and may have at most {MAX_ROWS}. Use wider bands.")
+    edges = spans(ages)
+    kept = tiling(edges)
+    if len(kept) < len(ages):
+        dropped = (f"{edges[i][0]:g} to {edges[i][1]:g}" for i in range(len(ages)) if i not in kept)
+        record.warnings.append(f"Left out age groups that overlap others: {listing(dropped)}.")
+    middles, width = {}, 10.0
+    for i in kept:
+        low, high = edges[i]
+        if ages[i].form == "point":
+            middles[ages[i]], width = low, 1.0
+            continue
+        if math.isinf(high):
+            high = min(low + width, MAX_AGE)
+            record.notes.append(f"The open age group from {low:g} is taken to end at {high:g}.")
+        middles[ages[i]], width = min((low + high) / 2, MAX_AGE), high - low
+    low, high = next((edges[i] for i in kept if ages[i].form in ("range", "exact")), (0, 0))
+    example = f": the one from age {low:g} until {high:g} is at {(low + high) / 2:g}" if high else ""
+    record.notes.append(f"Each age group is placed at its middle{example}.")
+    return middles
+
+
+def _add_up(rows: list[tuple[float, int, int]], key: Callable[[float], float]) -> list[tuple[float, int, int]]:
+    groups: dict[float, list[tuple[float, int, int]]] = {}
+    for row in rows:
+        groups.setdefault(key(row[0]), []).append(row)
+    added = []
+    for group in groups.values():
+        total = sum(n for _, _, n in group)
+        age = group[0][0] if len({a for a, _, _ in group}) == 1 else sum(a * n for a, _, n in group) / total
+        added.append((age, sum(p for _, p, _ in group), total))
+    return added
+
+
+def _falls(rows: list[tuple[float, int, int]]) -> bool:
+    """The Cochran-Armitage test for a falling trend, past the age of maternal antibodies."""
+    older = [row for row in rows if row[0] >= 1]
+    if len(older) < 2:
+        return False
+    age, positive, total = np.array(older, dtype=float).T
+    share, centred = positive.sum() / total.sum(), age - np.average(age, weights=total)
+    return bool(centred @ positive < -2.33 * math.sqrt(share * (1 - share) * (total @ centred**2)) - 1e-9)
+
+
+def read_survey(grid: Grid, record: Record) -> Reading:
+    table = find_columns(grid, record)
+    results = _result_columns(table)
+    counts = _from_people(table, results, record) if results else _from_counts(table, record)
+    ages = _ages(table, record)
+    if not ages:
+        raise InputError("No row has both an age and a result. Check the headings and the separator.")
+    selected, pooled = _select(table, ages, record, people=bool(results))
+    middles = _midpoints(list(dict.fromkeys(ages[r] for r in selected)), record)
+    counted = [(middles[ages[r]], counts(r)) for r in selected if ages[r] in middles]
+    rows = [(age, *pair) for age, pair in counted if pair and pair[1] > 0]
+    if len(rows) < len(counted):
+        record.notes.append(f"Left out {len(counted) - len(rows)} of the rows, with nobody tested or no clear result.")
+    if not rows:
+        raise InputError("Nobody in the survey has a result. Check the column, the year and the group.")
+    repeated = len({age for age, _, _ in rows}) < len(rows)
+    if repeated and not pooled:
+        record.warnings.append("Some ages come more than once. Their rows are all kept, as parts of one survey.")
+    if pooled or len(rows) > MAX_ROWS:
+        rows = _add_up(rows, float)
+    if len(rows) > MAX_ROWS:
+        rows = _add_up(rows, math.floor)
+        record.notes.append(f"There are over {MAX_ROWS} different ages, so each year of age is pooled at its mean.")
+    rows.sort(key=lambda row: row[0])
+    if _falls(rows):
+        record.warnings.append(
+            "Seroprevalence falls with age, which lasting immunity cannot give. The positives and negatives may be "
+            "swapped (choose the other column), or vaccination or waning may be at work."
+        )
+    age, positive, total = (list(column) for column in zip(*rows, strict=True))
+    return record.finish(
+        {"age": age, "positive": positive, "total": total}, {"positive": sum(positive), "total": sum(total)}
+    )
