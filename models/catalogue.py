@@ -1,0 +1,38 @@
+"""The models that there are, and their examples."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from . import sir
+from .errors import InputError
+from .interface import register
+from .scenario import Scenario
+
+register(sir.SIR, sir.VERTICAL, sir.EXTERNAL)
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    look_at: str
+    data: dict[str, Any]  # the scenario, as in a file
+
+
+@cache
+def examples() -> dict[str, Example]:
+    """By key, in the order of their file names, which are NUMBER-KEY.json. The first is the opening view."""
+    found = {}
+    for file in sorted((Path(__file__).parent / "presets").glob("*.json")):
+        preset = json.loads(file.read_text(encoding="utf-8"))
+        found[file.stem.partition("-")[2]] = Example(preset["scenario"]["name"], preset["look_at"], preset["scenario"])
+    return found
+
+
+def example(key: str) -> Scenario:
+    """One of the page's examples."""
+    if key not in examples():
+        raise InputError(f"there is no such example. Use one of: {', '.join(examples())}.", "example")
+    return Scenario.from_dict(examples()[key].data)

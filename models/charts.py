@@ -1,0 +1,114 @@
+"""Numbers to draw, by topic: the views that every model has, followed by the model's own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from . import analysis, countries, words
+from .curves import Array
+from .demography import population
+from .errors import InputError
+from .interface import MODELS
+from .results import Chart, Series, State
+from .scenario import Scenario
+from .schedules import CountrySchedule
+
+AGE, TIME = "Age (years)", "Time (years)"
+
+
+def ages_of(scenario: Scenario, count: int) -> Array:
+    """The middles of `count` equal spans of age."""
+    edges = np.linspace(*scenario.ages, count + 1)
+    return (edges[:-1] + edges[1:]) / 2
+
+
+def state_label(number: int, states: Sequence[State]) -> str:
+    if len(states) == 1:
+        return "Endemic state"
+    return f"State {number + 1} (mean age {states[number].mean_age_at_infection:.3g})"
+
+
+def _pyramid(scenario: Scenario) -> list[Chart]:
+    people, age = population(scenario), ages_of(scenario, 200)
+    series = [Series("Model", age, 100 * people.density(age))]
+    caption = f"The model's mean age is {age @ people.density(age) / people.density(age).sum():.0f} years."
+    if isinstance(place := scenario.mortality, CountrySchedule):
+        edges, shares = countries.pyramid(place.code, place.year)
+        middles = (edges[:-1] + edges[1:]) / 2
+        within = (middles > people.start) & (middles < people.end)
+        real = shares[within] / (shares[within].sum() or 1)
+        name = f"{countries.names()[place.code]}, {place.year}"
+        series.insert(0, Series(name, middles[within], 100 * real / 5, style="bars"))
+        caption += f" The real one, shaped by past births and migration, is {middles[within] @ real:.0f}."
+    return [Chart("pyramid", "Age structure", AGE, "% of people per year of age", tuple(series), caption=caption)]
+
+
+def _mixing(scenario: Scenario) -> list[Chart]:
+    age = ages_of(scenario, 100)
+    mixing = scenario.transmission.mixing.factors(*scenario.ages, population(scenario).shares)(age, age)
+    row, column = np.unravel_index(mixing.argmax(), mixing.shape)
+    even = np.ptp(mixing) <= 1e-5 * mixing.max()
+    caption = (
+        "All ages mix alike." if even else f"Mixing is strongest from age {age[column]:.0f} to age {age[row]:.0f}."
+    )
+    labels = "Age of who infects (years)", "Age of who is infected (years)"
+    return [Chart("mixing", "Who infects whom", *labels, x=age, y=age, z=mixing, z_label="Mixing", caption=caption)]
+
+
+def _over_time(scenario: Scenario) -> list[Chart]:
+    run = analysis.simulate(scenario)
+    times, prevalence = run.times, run.totals["prevalence"]
+    states = analysis.endemic_states(scenario)[0]
+    levels = [
+        Series(state_label(k, states), times[[0, -1]], np.full(2, state.prevalence), style="dashed")
+        for k, state in enumerate(states)
+    ]
+    caption = (
+        f"Prevalence peaks at {words.share(prevalence.max())} after {times[prevalence.argmax()]:.3g} years "
+        f"and ends at {words.share(prevalence[-1])}. {' '.join(run.warnings)}"
+    ).strip()
+    series = (Series("Prevalence", times, prevalence, "prevalence"), *levels)
+    shares = tuple(
+        Series(role.capitalize(), times, run.totals[role], role)
+        for role in ("susceptible", "recovered", "vaccinated")
+        if role in run.totals and run.totals[role].any()
+    )
+    ending = f"At the end {run.totals['susceptible'][-1]:.1%} are susceptible."
+    return [
+        Chart("prevalence", "Prevalence", TIME, "Share of the population", series, caption=caption),
+        Chart("shares", "The rest of the population", TIME, "Share of the population", shares, caption=ending),
+    ]
+
+
+def _eigenvalues(scenario: Scenario) -> list[Chart]:
+    states, series, remarks = analysis.spectra(scenario), [], []
+    for number, state in enumerate(states):
+        label = state_label(number, states)
+        if state.eigenvalue is None:
+            continue
+        roots = np.array([*state.eigenvalues, *(root.conjugate() for root in state.eigenvalues if root.imag)])
+        series.append(Series(label, roots.real, roots.imag, style="points"))
+        rate = state.eigenvalue.real
+        pace = f"{'doubles' if rate > 0 else 'halves'} in {words.duration(np.log(2) / max(abs(rate), 1e-12))}"
+        remarks.append(f"{label}: {'stable' if state.stable else 'unstable'}; the leading disturbance {pace}.")
+    summary = analysis.summarise(scenario)
+    if not summary.outside_source and (growth := summary.threshold.growth_rate) is not None:
+        remarks.append(
+            f"Without infection, a few cases {'grow' if growth > 0 else 'fade'} at {abs(growth):.3g} a year."
+        )
+        if not series:
+            series.append(Series("Infection-free state", np.array([growth]), np.zeros(1), style="points"))
+    labels = "Real part (per year): growing to the right of 0", "Imaginary part (radians per year)"
+    return [Chart("eigenvalues", "Eigenvalues", *labels, tuple(series), caption=" ".join(remarks))]
+
+
+_COMMON = {"population": _pyramid, "mixing": _mixing, "time": _over_time, "stability": _eigenvalues}
+TOPICS = ("age", "kernel", "theory", *_COMMON)
+
+
+def charts(scenario: Scenario, topic: str, time: float | None = None) -> list[Chart]:
+    """`topic` is one of TOPICS. `time` chooses the moment for charts that have an `at_time`."""
+    if topic not in TOPICS:
+        raise InputError(f"there is no such topic. Use one of: {', '.join(TOPICS)}.", "topic")
+    own = MODELS[scenario.model].charts.get(topic)
+    return [*(_COMMON[topic](scenario) if topic in _COMMON else ()), *(own(scenario, time) if own else ())]

@@ -1,0 +1,1 @@
+"""HIV by age and duration of infection."""

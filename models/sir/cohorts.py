@@ -1,0 +1,218 @@
+"""The compiled loop of an SIR run. Second order in the cell width h, and no share can go negative.
+
+The susceptible share is `spared` × `escaped`: those whom vaccination and the start have left, times the share of them
+not yet infected. Both travel with their cohort, so a front stays sharp. `escaped` slides smoothly over the fixed age
+cells in which the force of infection is known. The infected sit in those cells, because a short infection follows
+the rates of its present age, and move up one cell half-way through each h years. Between moves, classical Runge–Kutta.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..curves import Array
+from ..solver.compiled import compiled
+
+PARTS = 4  # points per cell at which `spared` is followed, since a dose can change it within a cell
+INFECTED, INCIDENCE, SUSCEPTIBLE, VACCINATED = range(4)
+
+
+class Cells(NamedTuple):
+    width: float
+    exposure: Array  # (mixing terms, cells)
+    pressure: Array  # (mixing terms, cells)
+    support: NDArray[np.intp]  # (mixing terms, 2): the cells in which each term is not zero
+    core: Array
+    recovery: Array
+    external: Array
+    parents: Array
+    people: Array
+    passing: Array  # per point: the share not vaccinated on the way to the same point of the next cell
+    entering: Array  # Θ at the points of the first cell
+    fastest_growth: float
+    accuracy: float  # the most that a step may change the logarithm of prevalence
+
+
+class Carried(NamedTuple):
+    """What one call of `advance` hands to the next. `escaped` has the cohort being born in front."""
+
+    escaped: Array
+    infected: Array
+    spared: Array
+    vaccinated: Array
+    clock: NDArray[np.int64]  # cells of time gone, totals recorded, and the depth of rescaling
+
+
+@compiled
+def _dot(first: Array, second: Array) -> float:
+    total = 0.0
+    for k in range(len(first)):
+        total += first[k] * second[k]
+    return total
+
+
+@compiled
+def _force(cells: Cells, infected: Array, terms: Array, force: Array) -> None:
+    """λ in each cell, into force[1:-1]."""
+    for k in range(len(terms)):
+        low, high = cells.support[k, 0], cells.support[k, 1]
+        terms[k] = _dot(cells.pressure[k, low:high], infected[low:high])
+    inner, external = force[1:-1], cells.external
+    for c in range(len(inner)):
+        inner[c] = external[c]
+    for k in range(len(terms)):
+        low, high = cells.support[k, 0], cells.support[k, 1]
+        size, target, shape = _dot(cells.core[k], terms), inner[low:high], cells.exposure[k, low:high]
+        for c in range(len(target)):
+            target[c] += size * shape[c]
+
+
+@compiled
+def _slopes(
+    phase: float, force: Array, recovery: Array, spared: Array, state: Array, slope: Array, present: Array
+) -> None:
+    """`state` and `slope` are rows (escaped, infected). Leaves the susceptible share of each cell in `present`."""
+    escaped, infected, lose, gain = state[0], state[1], slope[0], slope[1]
+    older, here, start, end = escaped[1:], force[1:], spared[0], spared[1]
+    for c in range(len(present)):
+        present[c] = (older[c] + phase * (escaped[c] - older[c])) * (start[c] + phase * (end[c] - start[c]))
+    for c in range(len(present)):
+        gain[c] = here[c] * present[c] - recovery[c] * infected[c]
+    for c in range(len(escaped)):
+        lose[c] = -escaped[c] * (force[c] + phase * (here[c] - force[c]))
+
+
+@compiled
+def _combine(target: Array, base: Array, factor: float, slope: Array) -> None:
+    for k in range(len(target)):
+        target[k] = base[k] + factor * slope[k]
+
+
+@compiled
+def _add(target: Array, factor: float, values: Array) -> None:
+    for k in range(len(target)):
+        target[k] += factor * values[k]
+
+
+@compiled
+def _age_spared(cells: Cells, points: Array, means: Array, reached: Array) -> None:
+    """Moves `points` on by a cell; `means` gets the cell means before and after, `reached` what each cohort lost."""
+    count = len(reached)
+    means[0], means[1], reached[:] = 0, 0, 0
+    for part in range(PARTS):
+        row, passing = points[part], cells.passing[part]
+        _add(means[0], 1 / PARTS, row)
+        for c in range(count - 1, 0, -1):
+            row[c] = row[c - 1] * passing[c - 1]
+        row[0] = cells.entering[part]
+        _add(means[1], 1 / PARTS, row)
+    reached[0] = 1 - means[1, 0]
+    for c in range(1, count):
+        reached[c] = means[0, c - 1] - means[1, c]
+
+
+@compiled
+def _move_infected(cells: Cells, infected: Array) -> float:
+    """Returns the share born infected, the mean of before and after the move."""
+    before = _dot(cells.parents, infected)
+    for c in range(len(infected) - 1, 0, -1):
+        infected[c] = infected[c - 1] if infected[c - 1] > 1e-200 else 0.0
+    infected[0] = before
+    infected[0] = (before + _dot(cells.parents, infected)) / 2
+    return float(infected[0])
+
+
+@compiled
+def _rescale(cells: Cells, infected: Array, depth: int) -> int:
+    """In a trough too deep for floating point the equations are linear, so the infected are kept 1e50^depth too large."""
+    size = _dot(cells.people, infected)
+    if 0 < size < 1e-100 and cells.external.max() == 0:
+        infected *= 1e50
+        return depth + 1
+    if depth and size > 1e-45:
+        infected *= 1e-50
+        return depth - 1
+    return depth
+
+
+@compiled
+def advance(
+    cells: Cells, carried: Carried, times: Array, totals: Array, columns: Array, sums: Array, steps: int
+) -> None:
+    """Goes on for about `steps` steps, filling `totals` at `times` and `sums` (columns, quantities, cells) over time."""
+    count, width = len(cells.people), cells.width
+    shape = (2, count + 1)
+    state, trial, slope, total = np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape)
+    state[0], state[1, :count] = carried.escaped, carried.infected
+    flat_state, flat_trial, flat_slope, flat_total = state.ravel(), trial.ravel(), slope.ravel(), total.ravel()
+    escaped, infected, vaccinated = state[0], state[1, :count], carried.vaccinated
+    force, terms, means = np.zeros(count + 2), np.empty(len(cells.core)), np.empty((2, count))
+    now, reached, later = np.zeros((4, count)), np.empty(count), np.empty(count)
+    gone, recorded, depth = carried.clock[0], carried.clock[1], carried.clock[2]
+    stiffness = cells.recovery.max() / 1.6
+    while recorded < len(times) and steps > 0:
+        origin = time = gone * width
+        _age_spared(cells, carried.spared, means, reached)
+        born = _dot(cells.parents, infected)
+        escaped[0] = 1 - born
+        later[0] = reached[0] * escaped[0]
+        for c in range(1, count):
+            later[c] = vaccinated[c - 1] + reached[c] * escaped[c]
+        for half in range(2):
+            end = origin + (half + 1) * width / 2
+            while time < end - 1e-13 and recorded < len(times):
+                phase = (time - origin) / width
+                _force(cells, infected, terms, force)
+                _slopes(phase, force, cells.recovery, means, state, slope, now[SUSCEPTIBLE])
+                unit, strongest = 10.0 ** (-50.0 * depth), 0.0
+                for c in range(count):
+                    now[INFECTED, c] = unit * infected[c]
+                    now[INCIDENCE, c] = unit * force[c + 1] * now[SUSCEPTIBLE, c]
+                    now[VACCINATED, c] = vaccinated[c] + phase * (later[c] - vaccinated[c])
+                    strongest = max(strongest, force[c + 1])
+                while recorded < len(times) and times[recorded] <= time + 1e-11:
+                    for quantity in range(4):
+                        totals[quantity, recorded] = _dot(cells.people, now[quantity])
+                    recorded += 1
+                if recorded == len(times):
+                    break
+                growth = abs(_dot(cells.people, slope[1])) / (_dot(cells.people, infected) + 1e-300)
+                pace = max(
+                    stiffness, strongest / (2 * cells.accuracy), min(growth, cells.fastest_growth) / cells.accuracy
+                )
+                left = min(end, times[recorded]) - time
+                step = left / max(1.0, math.ceil(left * pace - 1e-9))
+                if not step > 1e-9 * left or steps < -2_000_000:
+                    totals[:] = np.nan
+                    recorded = len(times)
+                    break
+                steps -= 1
+                column = sums[min(np.searchsorted(columns, time + step / 2) - 1, len(sums) - 1)]
+                _combine(flat_total, flat_state, step / 6, flat_slope)
+                for lead, weight in ((0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6)):
+                    _combine(flat_trial, flat_state, lead * step, flat_slope)
+                    _force(cells, trial[1], terms, force)
+                    _slopes(phase + lead * step / width, force, cells.recovery, means, trial, slope, now[SUSCEPTIBLE])
+                    _add(flat_total, weight * step, flat_slope)
+                    if lead == 0.5:  # the two middle stages stand for the step in the surfaces
+                        _add(column[INFECTED], unit * step / 2, trial[1])
+                        _add(column[SUSCEPTIBLE], step / 2, now[SUSCEPTIBLE])
+                        for c in range(count):
+                            column[INCIDENCE, c] += unit * step / 2 * force[c + 1] * now[SUSCEPTIBLE, c]
+                _add(column[VACCINATED], step, now[VACCINATED])
+                for k in range(len(flat_state)):
+                    flat_state[k] = flat_total[k] if flat_total[k] > 1e-200 else 0.0
+                time += step
+            if half == 0:
+                escaped[0] = min(1.0, escaped[0] * (1 - _move_infected(cells, infected)) / max(1 - born, 1e-12))
+        for c in range(count - 1, 0, -1):
+            vaccinated[c] = (later[c] + vaccinated[c - 1] + reached[c] * escaped[c]) / 2
+        vaccinated[0] = later[0]
+        for c in range(count, 0, -1):
+            escaped[c] = escaped[c - 1]
+        depth = _rescale(cells, infected, depth)
+        gone += 1
+    carried.escaped[:], carried.infected[:] = escaped, infected
+    carried.clock[0], carried.clock[1], carried.clock[2] = gone, recorded, depth

@@ -1,0 +1,1 @@
+"""The numerical methods. Nothing here knows a model by name."""

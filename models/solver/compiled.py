@@ -1,0 +1,21 @@
+"""Compiles the inner loops, and keeps the result on disk."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Reordering sums lets them vectorise. NaN and infinity keep their meaning, so that failures still show.
+_FAST = {"reassoc", "contract", "nsz", "arcp"}
+
+
+def compiled(function: Function) -> Function:
+    # A cache entry imports the module that wrote it, and this package is both `models` and `epilexis.models`.
+    function.__qualname__ = f"{function.__module__}.{function.__name__}"
+    options: dict[str, Any] = {"fastmath": _FAST, "error_model": "numpy", "nogil": True}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # nowhere to write a cache
+        return cast(Function, numba.njit(**options)(function))

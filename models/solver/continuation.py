@@ -1,0 +1,161 @@
+"""Pseudo-arclength continuation of u = G(u, strength), u > 0, round folds.
+
+The coordinates are log u and log strength: the entries of u can differ by many orders of magnitude, and a fold can
+turn on the smallest of them.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg.lapack import dgesv
+from scipy.optimize import brentq
+
+from ..curves import Array
+from ..errors import SolverError
+from . import work
+
+# (u, strength) → G, ∂G/∂u, ∂G/∂strength
+Image = Callable[[Array, float], tuple[Array, Array, Array]]
+
+# Every entry gets this share of the sum. That keeps logarithms finite where an age group has no contacts, and where
+# groups do not mix it leads the path onto the branch on which all that can be infected are.
+_LEAK = 1e-11
+_FLAT = 1e-8  # a slope in log strength below this is rounding, not a direction
+_MAX_STEPS = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    x: Array  # log u, then log strength
+    tangent: Array
+    fold: bool = False
+
+    @property
+    def vector(self) -> Array:
+        return np.exp(self.x[:-1])
+
+    @property
+    def strength(self) -> float:
+        return math.exp(self.x[-1])
+
+
+def coordinates(vector: Array, strength: float) -> Array:
+    return np.log(np.append(vector + _LEAK * vector.sum() + 1e-200, strength))
+
+
+def correct(image: Image, guess: Array, normal: Array, iterations: int = 8, tolerance: float = 1e-7) -> Point | None:
+    """Newton's method in the plane through `guess` across `normal`. The tangent points along `normal`."""
+    work.check()
+    x, size = guess.copy(), len(guess) - 1
+    matrix, right = np.empty((size + 1, size + 1)), np.zeros((size + 1, 2))
+    matrix[size], right[size, 1] = normal, 1
+    diagonal = np.arange(size)
+    for _ in range(iterations):
+        if x.max() > 300:
+            return None
+        scales = np.exp(x)
+        value, matrix[:size, :size], matrix[:size, size] = image(scales[:size], scales[size])
+        slopes = matrix[:size]
+        if value.min() < 0:  # rounding, where the true value is next to nothing
+            slopes[value < 0] = 0
+            value = np.maximum(value, 0)
+        value = value + (_LEAK * value.sum() + 1e-200)
+        slopes += _LEAK * slopes.sum(axis=0)
+        slopes *= scales / value[:, None]
+        matrix[diagonal, diagonal] -= 1
+        right[:size, 0] = x[:size] - np.log(value)
+        _, _, solution, singular = dgesv(matrix, right)
+        length = np.abs(solution[:, 0]).max()
+        if singular or not math.isfinite(length):
+            return None
+        x += solution[:, 0] / max(1, length / 2)
+        if length < tolerance or np.abs(right[:size, 0]).max() < 1e-14:
+            return Point(x, solution[:, 1] / np.abs(solution[:, 1]).max())
+    return None
+
+
+def at_strength(image: Image, guess: Array, iterations: int = 12) -> Point | None:
+    """Newton's method with the strength held."""
+    return correct(image, guess, np.eye(len(guess))[-1], iterations)
+
+
+def _hermite(first: Point, second: Point, share: float) -> Array:
+    chord = second.x - first.x
+    square = chord @ chord
+    bends = [point.tangent * square / (point.tangent @ chord) - chord for point in (first, second)]
+    return first.x + share * chord + share * (1 - share) * ((1 - share) * bends[0] - share * bends[1])
+
+
+def between(image: Image, first: Point, second: Point, share: float) -> Point:
+    """The point of the branch that lies `share` of the way from one point to the next."""
+    if share in (0, 1):
+        return second if share else first
+    point = correct(image, _hermite(first, second, share), second.x - first.x, 12)
+    if point is None:
+        raise SolverError(f"The endemic state could not be found near strength {first.strength:.4g}.")
+    return point
+
+
+def _may_hide_folds(first: Point, second: Point, step: float) -> bool:
+    """Whether the strength, as a cubic along this step, comes close to turning back and forth."""
+    start, end = first.tangent[-1], second.tangent[-1]
+    if start * end <= 0 or min(abs(start), abs(end)) < 1e-4:
+        return False
+    middle = 1.5 * (second.x[-1] - first.x[-1]) / step - (start + end) / 4
+    return bool(middle / start < 0.3 * min(1, end / start))
+
+
+def _fold(image: Image, first: Point, second: Point) -> Point:
+    share = brentq(lambda s: between(image, first, second, s).tangent[-1], 0, 1, xtol=1e-7)
+    point = between(image, first, second, min(max(share, 1e-6), 1 - 1e-6))
+    return Point(point.x, point.tangent, fold=True)
+
+
+def trace(image: Image, start: Point, reach: float) -> tuple[list[Point], bool]:
+    """The branch from `start` until the strength passes `reach`, folds included, and whether it got there."""
+    points, step = [start], 1.0
+    for _ in range(_MAX_STEPS):
+        last = points[-1]
+        if last.strength > reach:
+            return points, True
+        guess = last.x + step * last.tangent
+        point = correct(image, guess, last.tangent, 5, 1e-4)
+        miss = math.inf if point is None else float(np.abs(point.x - guess).max())
+        if point is None or miss > min(0.12, 0.2 * step) or (step > 0.01 and _may_hide_folds(last, point, step)):
+            step /= 2
+            if step < 1e-7:
+                break
+            continue
+        slopes = last.tangent[-1], point.tangent[-1]
+        if slopes[0] * slopes[1] < 0 and min(map(abs, slopes)) > _FLAT:
+            points.append(_fold(image, last, point))
+        points.append(point)
+        step *= min(2.0, 0.8 * math.sqrt(0.08 / (miss + 1e-12)), 0.14 * step / (miss + 1e-12))
+        step = min(step, 2.0, 0.7 / max(abs(slopes[1]), 1e-9))
+    return points, False
+
+
+def crossings(image: Image, points: list[Point], strength: float) -> list[Point]:
+    """Every point at which the path has this strength, in the path's order."""
+    target = math.log(strength)
+    return [
+        _crossing(image, first, second, target)
+        for first, second in pairwise(points)
+        if (first.x[-1] < target) != (second.x[-1] < target)
+    ]
+
+
+def _crossing(image: Image, first: Point, second: Point, target: float) -> Point:
+    if not (first.fold or second.fold):
+        guess = _hermite(first, second, (target - first.x[-1]) / (second.x[-1] - first.x[-1]))
+        guess[-1] = target
+        point = at_strength(image, guess)
+        chord = second.x - first.x
+        if point is not None and -1e-6 <= (point.x - first.x) @ chord / (chord @ chord) <= 1 + 1e-6:
+            return point
+    # Next to a fold, holding the strength is ill-posed; sliding along the branch is not.
+    share = brentq(lambda s: between(image, first, second, s).x[-1] - target, 0, 1, xtol=1e-10)
+    return between(image, first, second, share)

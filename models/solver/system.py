@@ -1,0 +1,54 @@
+"""What the solver asks of a model."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from ..results import Arc, Direction, SpecialPoint, State, Threshold
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A system's branch against strength."""
+
+    direction: Direction
+    arcs: tuple[Arc, ...]
+    special: tuple[SpecialPoint, ...] = ()
+    probes: tuple[tuple[float, State], ...] = ()  # a few (strength, state), away from folds, to check on a finer mesh
+    warnings: tuple[str, ...] = ()
+
+
+class System(ABC):
+    """One scenario on one mesh, with the strength left free.
+
+    A model builds it from (scenario, level, reach). Each level must at least halve every step of the discretisation:
+    errors are estimated by comparing two levels. `reach` is the largest strength at which states will be asked for.
+    Systems are cached and shared between threads, so keep them small and do not change them once built.
+    """
+
+    outside_source = False
+
+    @property
+    @abstractmethod
+    def critical(self) -> float | None:
+        """The strength at which R0 = 1, if there is one."""
+
+    @abstractmethod
+    def r0(self, strength: float) -> float: ...
+
+    @abstractmethod
+    def threshold(self, strength: float) -> Threshold: ...
+
+    @abstractmethod
+    def states(self, strength: float, thorough: bool) -> list[State]:
+        """Every endemic state. If `thorough`, also look for those that the branch does not lead to."""
+
+    @abstractmethod
+    def follow(self, state: State, strength: float) -> State | None:
+        """On this mesh, the state that was found on another; None if it is not there."""
+
+    @abstractmethod
+    def with_stability(self, state: State, strength: float, many: bool = False) -> State:
+        """The state with its stability filled in. `many` asks for enough eigenvalues to draw."""
+
+    @abstractmethod
+    def diagram(self, span: tuple[float, float], stability: bool) -> Diagram: ...

@@ -1,0 +1,55 @@
+"""Spectral radii of next-generation matrices, and the growth rate that they imply."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..curves import Array
+from . import work
+
+
+def radius(matrix: Array) -> float:
+    return float(np.abs(np.linalg.eigvals(matrix)).max())
+
+
+def dominant(matrix: Array) -> tuple[float, Array]:
+    """The Perron root of a non-negative matrix and its right eigenvector, whose largest entry is 1."""
+    values, vectors = np.linalg.eig(matrix)
+    leading = np.argmax(values.real)
+    vector = np.abs(vectors[:, leading])
+    return max(float(values[leading].real), 0.0), vector / vector.max()
+
+
+def growth_rate(discounted: Callable[[float], float], slowest: float) -> float | None:
+    """The real z at which the reproduction number, with each year discounted by exp(−z), is 1.
+
+    `slowest` is the lowest rate of leaving the infected state: below −`slowest` the discounted number rises
+    exponentially, so the search steps gently there. None if there is no such z within reach.
+    """
+    known: dict[float, float] = {}
+
+    def shortfall(z: float) -> float:
+        if z not in known:
+            work.check()
+            # The reciprocal is close to linear in z, so the root takes few steps.
+            known[z] = 1 / max(discounted(z), 1e-300) - 1
+        return known[z]
+
+    at_zero = shortfall(0.0)
+    if at_zero > 1e290:
+        return None
+    if at_zero < 0:
+        guess = max(1.1 * (slowest + 0.05) * (1 / (1 + at_zero) - 1), 1e-3)
+        trials = [guess * 4**k for k in range(24)]
+    else:
+        trials = [-slowest * share for share in (0.25, 0.8, 0.97)] + [-slowest - 0.01 * 1.5**k for k in range(32)]
+    previous = 0.0
+    for z in trials:
+        if not math.isfinite(shortfall(z)):
+            break
+        if shortfall(z) * at_zero <= 0:
+            return float(brentq(shortfall, previous, z, xtol=1e-10, rtol=1e-9))
+        previous = z
+    return None
