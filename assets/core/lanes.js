@@ -1,0 +1,125 @@
+/* Request lanes. Each is one Dash callback with one request in flight; the newest waiting request wins. */
+((E) => {
+  const PATIENCE = 15000; // longer than the server's work budget, so only a lost request is sent again
+  const RETRY = [200, 500, 1000, 2000];
+  const GIVE_UP = 3; // a request that makes the server itself fail will do so again
+  const lanes = new Map();
+  let serial = 0;
+
+  function announce() {
+    const all = [...lanes.values()];
+    document.documentElement.dataset.busy = all.some((lane) => lane.flying);
+    E.emit("connection", !all.some((lane) => lane.failures));
+  }
+
+  class Lane {
+    flying = null;
+    waiting = null;
+    failures = 0;
+
+    constructor(name) {
+      this.name = name;
+    }
+
+    /** Resolves with {result} or {error}, or with null if a newer request took its place. */
+    send(request) {
+      return new Promise((resolve) => {
+        this.waiting?.resolve(null);
+        this.waiting = { request, resolve };
+        if (!this.flying) this.launch();
+      });
+    }
+
+    launch() {
+      if (this.waiting) {
+        this.flying?.resolve(null);
+        [this.flying, this.waiting] = [this.waiting, null];
+      }
+      this.serial = ++serial;
+      this.timer = setTimeout(() => this.fail(this.serial), PATIENCE);
+      E.setProps(`${this.name}-request`, { data: { ...this.flying.request, serial: this.serial } });
+      announce();
+    }
+
+    receive(reply) {
+      if (!this.flying || reply.serial !== this.serial) return;
+      clearTimeout(this.timer);
+      const { resolve } = this.flying;
+      [this.flying, this.failures] = [null, 0];
+      if (!this.waiting) {
+        resolve(reply);
+        return announce();
+      }
+      // Painting blocks the browser, so the next request leaves first and the server works meanwhile.
+      this.onSent = () => resolve(reply);
+      setTimeout(this.onSent, 50);
+      this.launch();
+    }
+
+    fail(failed, status) {
+      if (!this.flying || failed !== this.serial) return;
+      clearTimeout(this.timer);
+      const refuse = (message) => this.receive({ serial: failed, error: { kind: "server", message, path: "" } });
+      if (status === 413) return refuse("The scenario is too large for this server. Use fewer points or bands.");
+      if (status >= 400 && status <= 500 && this.failures + 1 >= GIVE_UP && ![404, 408, 429].includes(status)) {
+        return refuse(`The server could not answer (status ${status}). Undo the last change, or reload the page.`);
+      }
+      this.timer = setTimeout(() => this.launch(), RETRY[Math.min(this.failures++, RETRY.length - 1)]);
+      announce();
+    }
+  }
+
+  E.lane = (name) => lanes.get(name) ?? lanes.set(name, new Lane(name)).get(name);
+
+  // Dash tells a page nothing when a callback fails, so watch its requests go by.
+  const nativeFetch = window.fetch;
+  window.fetch = (address, init) => {
+    const response = nativeFetch(address, init);
+    const name = typeof init?.body === "string" && /"output":"([\w-]+)-reply\.data"/.exec(init.body)?.[1];
+    const lane = lanes.get(name);
+    if (lane) {
+      const sent = lane.serial;
+      response
+        .then((reply) => (reply.ok ? reply.clone().arrayBuffer() : lane.fail(sent, reply.status)))
+        .catch(() => lane.fail(sent));
+      setTimeout(lane.onSent ?? (() => {}));
+    }
+    return response;
+  };
+
+  /**
+   * Keep a view up to date. `request()` gives what to ask now, or null for nothing; it is sent when it differs from
+   * the last one. During a drag, requests are at least `pace` ms apart, or wait for the hand to rest if `rest` is set.
+   */
+  E.watch = (name, { request, show, fail = () => {}, dim = () => null, pace = 0, rest = false }) => {
+    let asked = null;
+    let shown = null;
+    let timer = null;
+    const stale = (flag) => [dim()].flat().forEach((node) => node?.classList.toggle("stale", flag));
+    const wanted = () => (E.state.get() ? request() : null);
+
+    async function ask() {
+      timer = null;
+      const sent = wanted();
+      if (E.same(sent, asked) || !(asked = sent)) return;
+      const reply = await E.lane(name).send(sent);
+      if (!reply) return;
+      const newest = E.same(sent, wanted());
+      if (reply.error) return void (newest && fail(reply.error, sent));
+      shown = sent;
+      if (wanted()) stale(!newest);
+      show(reply.result, sent, newest);
+    }
+
+    function check() {
+      const next = wanted();
+      if (next) stale(!E.same(next, shown));
+      if (!E.state.dragging || rest) clearTimeout(timer), (timer = null);
+      if (E.state.dragging && pace) timer ??= setTimeout(ask, pace);
+      else ask();
+    }
+
+    E.on("change", check);
+    return { check };
+  };
+})(window.epilexis);

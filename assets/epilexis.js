@@ -1,0 +1,71 @@
+/* The namespace that every other script extends: events, DOM building and numbers. Dash loads this file first. */
+window.epilexis = (() => {
+  const listeners = new Map();
+  const SVG = "http://www.w3.org/2000/svg";
+
+  function on(name, listener) {
+    listeners.set(name, [...(listeners.get(name) ?? []), listener]);
+  }
+
+  function emit(name, value) {
+    for (const listener of listeners.get(name) ?? []) {
+      try {
+        listener(value);
+      } catch (error) {
+        reportError(error); // one broken view must not stop the others
+      }
+    }
+  }
+
+  function attributes(node, values) {
+    for (const [name, value] of Object.entries(values)) {
+      if (typeof value === "function") node.addEventListener(name.slice(2), value);
+      else if (value === false || value == null) node.removeAttribute(name);
+      else node.setAttribute(name, value === true ? "" : value);
+    }
+    return node;
+  }
+
+  /** Replace a node's children. Strings become text, never HTML; null and false are left out. */
+  function fill(node, ...children) {
+    node.replaceChildren(...children.flat(Infinity).filter((child) => child != null && child !== false));
+    return node;
+  }
+
+  const h = (tag, values = {}, ...children) => fill(attributes(document.createElement(tag), values), children);
+  const svg = (tag, values = {}, ...children) => fill(attributes(document.createElementNS(SVG, tag), values), children);
+  const round = (value, digits = 3) => Number(value.toPrecision(digits));
+
+  /** Read a typed number: "0,5", "1e-3" and "90%" all work. Throws a message for the user otherwise. */
+  function parseNumber(typed) {
+    const text = typed.trim().replace(/−/g, "-").replace(/(\d)\s(?=\d{3}\b)/g, "$1");
+    if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(text)) {
+      throw new Error(`“${text}” can be read two ways. Type ${text.replace(",", "")} or ${text.replace(",", ".")}.`);
+    }
+    const match = /^([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?)\s*(%?)$/i.exec(text);
+    const value = match ? Number(match[1].replace(",", ".")) : NaN;
+    if (!Number.isFinite(value)) throw new Error(`“${typed}” is not a number. Type one such as 0.5 or 1e-3.`);
+    return match[2] ? round(value / 100, 15) : value;
+  }
+
+  function formatNumber(value, digits = 4) {
+    const size = Math.abs(value);
+    if (size && (size < 1e-3 || size >= 1e7)) return round(value, digits).toExponential();
+    return String(size >= 10 ** digits ? Math.round(value) : round(value, digits));
+  }
+
+  // A click on any element with data-action="x" emits "action:x", whether Dash or a script built the element.
+  document.addEventListener("click", (event) => {
+    const source = event.target.closest?.("[data-action]");
+    if (source) emit(`action:${source.dataset.action}`, source);
+  });
+
+  return {
+    on, emit, attributes, fill, h, svg, round, parseNumber, formatNumber,
+    clamp: (value, low, high) => Math.min(high ?? Infinity, Math.max(low ?? -Infinity, value)),
+    same: (a, b) => JSON.stringify(a) === JSON.stringify(b),
+    byId: (id) => document.getElementById(id),
+    setProps: (id, props) => window.dash_clientside.set_props(id, props),
+    widgets: {},
+  };
+})();

@@ -1,0 +1,97 @@
+/* The live lane: the headline numbers, the sentence and the surface; and setting R0 directly. */
+((E) => {
+  const { h } = E;
+  let latest = null; // the newest result, with the scenario that it is for
+  let r0Slider = null;
+  let keepFrom = null;
+  let failure = null;
+
+  /** R0 is not stored. Asking for one solves for the strength, once. */
+  let gesture = 0;
+  async function setR0(r0, { live = false } = {}) {
+    const scenario = E.state.get();
+    const mine = ++gesture;
+    const reply = await E.lane("strength").send({ scenario, r0 });
+    if (!reply) return;
+    const slot = r0Slider?.parentNode.querySelector(".typing-error");
+    if (slot) slot.textContent = reply.error?.message ?? "";
+    // An answer for a scenario that has since been edited in another way would give the wrong R0.
+    const apart = (s) => ({ ...s, transmission: { ...s.transmission, strength: 0 } });
+    const usable = reply.result && E.same(apart(scenario), apart(E.state.get()));
+    if (usable) E.state.set("transmission.strength", reply.result.strength, { live: live || mine !== gesture });
+    else if (!live) E.state.commit();
+  }
+
+  function r0Control() {
+    r0Slider = E.fields.slider({ label: "R0", min: 0, max: 1e4, range: [0.2, 30], log: true, digits: 3, bare: true }, setR0);
+    const node = h("div", { class: "control", "data-path": "r0" },
+      h("div", { class: "heading" }, h("span", { class: "name" }, "Reproduction number", h("i", { class: "symbol" }, "R₀"))),
+      r0Slider, h("p", { class: "error typing-error", role: "alert" }), h("p", { class: "help" }, "Sets the strength once. Later edits move R₀."));
+    r0Slider.show(latest?.result.r0);
+    return node;
+  }
+
+  function showNumbers({ numbers, sentence, notes, r0 }) {
+    E.fill(E.byId("numbers"), numbers.map(({ key, label, value, unit, help }) =>
+      h("div", { class: "tile", "data-number": key, title: help }, h("dt", {}, label), h("dd", {}, h("b", {}, value), unit && h("span", {}, unit)))));
+    E.byId("sentence").textContent = sentence;
+    E.fill(E.byId("notes-list"), notes.map((note) => h("li", {}, note)));
+    E.fill(E.byId("notes-count"), `Notes (${notes.length})`);
+    E.byId("notes").hidden = !notes.length;
+    r0Slider?.show(r0);
+  }
+
+  function show(result, { scenario }, newest) {
+    latest = { result, scenario };
+    if (newest) {
+      failure = null;
+      E.controls.complain();
+    }
+    E.messages.say("live", [...(result.run_error ? [{ tone: "error", text: result.run_error }] : []), ...E.messages.warnings(result.warnings)]);
+    showNumbers(result);
+    E.surface.show(result);
+    if (newest && !E.state.dragging) settle();
+    E.emit("result", { ...latest, newest });
+  }
+
+  /** What would be distracting in mid-gesture. */
+  function settle() {
+    const { r0, strength_range: range, sentence, numbers } = latest.result;
+    // The slider's scale follows the threshold, but holds still while it is roughly right.
+    const top = E.controls.ranges.get("transmission.strength")?.[1];
+    if (!(top > 0.52 * range[1] && top < 4 * range[1])) E.controls.ranges.set("transmission.strength", range);
+    E.controls.refresh();
+    E.byId("announcement").textContent = `R0 is ${numbers[0].value}. ${sentence}`;
+    const before = keepFrom;
+    keepFrom = null;
+    if (before && Math.abs(r0 / before - 1) > 0.05) {
+      const [was, now] = [before, r0].map((value) => E.formatNumber(value, 3));
+      E.messages.toast(`R₀ went from ${was} to ${now}.`, { label: `Set it to ${was} again`, run: () => setR0(before) });
+    }
+  }
+
+  function fail(error) {
+    failure = error;
+    const label = error.kind === "input" ? E.controls.complain(error.path, error.message) : E.controls.complain();
+    const cause = label ? `${label}: ${error.message}` : E.messages.explain(error);
+    const action = E.state.canUndo ? { label: "Undo", run: E.state.undo } : null;
+    E.messages.say("live", [{ tone: "error", text: latest ? `${cause} The results below are from before this change.` : cause, action }]);
+  }
+
+  // Releasing a drag may bring no new reply: the last one can already be for the final scenario.
+  E.on("scenario", () => !E.state.dragging && E.same(latest?.scenario, E.state.get()) && settle());
+
+  E.watch("live", {
+    request: () => ({ scenario: E.state.get(), ...E.surface.options() }),
+    dim: () => [E.byId("headline-results"), E.byId("surface")],
+    show, fail,
+  });
+
+  E.headline = {
+    r0Control, setR0,
+    /** Call before a change of scale, such as another kind of mixing. */
+    offerToKeepR0: () => (keepFrom = latest?.result.r0),
+    get latest() { return latest; },
+    get failure() { return failure; },
+  };
+})(window.epilexis);

@@ -1,0 +1,83 @@
+"""Edits that the browser cannot work out alone, and what it needs to know to build its controls."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import models
+from layouts.parts import Tab
+from models import InputError, catalogue, controls, countries, editing, schedules
+from models.fields import walk
+from models.interface import MODELS
+from models.scenario import STRENGTH
+
+from .lanes import Request, lane
+
+
+def config(tabs: Sequence[Tab]) -> dict[str, Any]:
+    """`epilexis.config` in the browser."""
+
+    def model(name: str) -> dict[str, Any]:
+        described = controls.describe(name)
+        paths = {"", *(control["path"] for control in described)}
+        offered = [tab.id for tab in tabs if tab.needs in paths]
+        return {"name": name, "title": MODELS[name].title, "controls": described, "tabs": offered}
+
+    return {
+        "version": models.__version__,
+        "models": [model(name) for name in MODELS],
+        "examples": [
+            {"key": key, "title": example.title, "about": example.look_at, "scenario": example.data}
+            for key, example in catalogue.examples().items()
+        ],
+        "countries": [{"code": code, "name": name} for code, name in countries.names().items()],
+        "years": countries.YEARS,
+        "tabs": [{"id": tab.id, "answers": tab.answer is not None} for tab in tabs],
+    }
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+@lane("strength")
+def strength(request: Request) -> dict[str, Any]:
+    return {"strength": _rounded(models.with_r0(request.scenario(), request.number("r0", 0, 1e6)).strength, 6)}
+
+
+@lane("switch")
+def switch(request: Request) -> dict[str, Any]:
+    scenario, notes = editing.switch_model(request.scenario(), request.choice("model", MODELS))
+    return {"scenario": scenario.to_dict(), "notes": notes}
+
+
+@lane("move")
+def move(request: Request) -> dict[str, Any]:
+    """The scenario at a point of its diagram; given `near`, its run starts from the state there."""
+    scenario = request.scenario()
+    path, near = scenario.sweep.parameter, request.data.get("near")
+    # On a branch, more digits: close to a fold, rounding could step off its end.
+    value = _rounded(request.number("value"), 6 if near else 3)
+    changes: dict[str, Any] = {path: max(value, 0) if path == STRENGTH else value}
+    for key, about, schedule in walk(scenario):
+        if key == path and about.axis:
+            changes[path] = schedules.scaled(schedule or 0.0, value, path)
+    if near:
+        changes["initial"] = {"from": "endemic", "nudge": 0.01, "near": near}
+    return {"scenario": scenario.replace(changes).to_dict()}
+
+
+@lane("country")
+def country(request: Request) -> dict[str, Any]:
+    """The table that {"kind": "country"} stands for at `path`, and where it comes from."""
+    key = request.choice("path", (*countries.SCHEDULES, "transmission.mixing")).rpartition(".")[2]
+    code = str(request.data.get("code")).upper()
+    if code not in countries.names():
+        raise InputError("There are no data for that country. Choose one from the list.")
+    if key == "mixing":
+        at, matrix = countries.contacts(code)
+        value = {"at": at.tolist(), "matrix": matrix.tolist()}
+    elif (year := request.number("year")) in countries.YEARS:
+        value = countries.SCHEDULES[key](code, int(year))
+    else:
+        raise InputError("There are no data for that year. Choose one from the list.")
+    return {"value": value, "source": countries.provenance(code, key)}

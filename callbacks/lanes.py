@@ -1,0 +1,83 @@
+"""Lanes: the server's half of assets/core/lanes.js. Each is one Dash callback that trusts nothing it is sent."""
+
+import json
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+from dash import Input, Output, callback, clientside_callback
+
+import models
+from models import InputError, SolverError
+from models.scenario import Scenario
+
+SECONDS = 5.0  # the work that one request may have
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the browser sent, read one checked value at a time. A value left out gets its default."""
+
+    data: dict[str, Any]
+
+    @classmethod
+    def of(cls, data: Any) -> "Request":
+        if not isinstance(data, dict):
+            raise InputError("The request is not a JSON object. Reload the page.")
+        return cls(data)
+
+    def scenario(self) -> Scenario:
+        return Scenario.from_dict(self.data.get("scenario"))
+
+    def number(self, name: str, low: float = -1e12, high: float = 1e12, default: float | None = None) -> float:
+        value = self.data.get(name, default)
+        if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
+            raise InputError(f"Give {name} as a number from {low:g} to {high:g}.")
+        return float(value)
+
+    def choice(self, name: str, choices: Collection[str], default: str | None = None) -> str:
+        value = self.data.get(name, default)
+        if not isinstance(value, str) or value not in choices:
+            raise InputError(f"Give {name} as one of: {', '.join(choices)}.")
+        return value
+
+    def flag(self, name: str, default: bool = False) -> bool:
+        return self.data.get(name, default) is True
+
+
+Answer = Callable[[Request], dict[str, Any]]
+LANES: dict[str, Answer] = {}
+
+
+def respond(name: str, data: Any) -> dict[str, Any]:
+    """A lane's reply: {"serial", "result"}, or {"serial", "error": {"kind", "message", "path"}}."""
+    serial = data.get("serial") if isinstance(data, dict) else None
+    reply = {"serial": serial if isinstance(serial, int) and abs(serial) < 2**53 else None}
+    try:
+        with models.budget(SECONDS):
+            return reply | {"result": LANES[name](Request.of(data))}
+    except InputError as error:
+        return reply | {"error": {"kind": "input", "message": error.message, "path": error.path}}
+    except SolverError as error:
+        return reply | {"error": {"kind": "solver", "message": str(error), "path": ""}}
+
+
+def lane(name: str) -> Callable[[Answer], Answer]:
+    """Make a function the answer to `epilexis.lane(name).send(...)` and `epilexis.watch(name, ...)`."""
+
+    def register(answer: Answer) -> Answer:
+        LANES[name] = answer
+        callback(Output(f"{name}-reply", "data"), Input(f"{name}-request", "data"), prevent_initial_call=True)(
+            lambda data: respond(name, data)
+        )
+        receive = f"reply => {{ window.epilexis.lane({json.dumps(name)}).receive(reply); }}"
+        clientside_callback(receive, Input(f"{name}-reply", "data"), prevent_initial_call=True)
+        return answer
+
+    return register
+
+
+def forward(component: str, prop: str, *, at_start: bool = False) -> None:
+    """Emit "component.prop" in the browser whenever that property of a Dash component changes."""
+    emit = f"value => {{ window.epilexis.emit({json.dumps(f'{component}.{prop}')}, value); }}"
+    clientside_callback(emit, Input(component, prop), prevent_initial_call=not at_start)

@@ -1,0 +1,17 @@
+"""Every tab and header tool, in the order shown. A new one is a module and a line here."""
+
+from layouts.parts import Tab, Tool
+
+from . import share, views
+
+TABS: list[Tab] = [
+    views.BY_AGE,
+    views.OVER_TIME,
+    views.WHO_INFECTS_WHOM,
+    views.STABILITY,
+    views.THEORY,
+]
+
+TOOLS: list[Tool] = [
+    share.TOOL,
+]

@@ -1,0 +1,65 @@
+"""The tabs that show a model's own charts and its theory."""
+
+from dash import dcc, html
+
+from layouts import blocks
+from layouts.blocks import Block
+from layouts.figures.charts import chart
+from layouts.parts import Tab
+from models import Scenario
+from models.charts import charts
+from models.interface import MODELS
+from models.results import Claim
+
+from .lanes import Request
+
+_TONES: dict[str, blocks.Tone] = {"holds": "good", "does not hold": "warning", "does not apply": "note"}
+
+
+def _charts(key: str, label: str, *topics: str, log: bool = False) -> Tab:
+    def answer(scenario: Scenario, options: Request) -> list[Block]:
+        time = min(options.number("time"), scenario.horizon) if "time" in options.data else None
+        found = [each for topic in topics for each in charts(scenario, topic, time)]
+        moment = next((each.at_time for each in found if each.at_time is not None), None)
+        shown = [blocks.toggle("log", "Log scale", options.flag("log"))] if log else []
+        if moment is not None:
+            shown.append(blocks.slider("time", "Year of the run", moment, 0, scenario.horizon))
+        figures = [blocks.figure(chart(each, log=log and options.flag("log"))) for each in found]
+        return [*shown, *figures] if figures else [blocks.text("There is nothing to draw for this scenario.", "note")]
+
+    return Tab(key, label, answer)
+
+
+def _row(claim: Claim) -> list[object]:
+    computed = claim.computed if claim.agrees is not False else blocks.badge(f"Disagrees: {claim.computed}", "error")
+    condition = f"{claim.condition} [{claim.source}]" if claim.source else claim.condition
+    return [claim.claim, condition, blocks.badge(claim.status, _TONES[claim.status]), claim.evidence, computed]
+
+
+def _theory(scenario: Scenario, options: Request) -> list[Block]:
+    model = MODELS[scenario.model]
+    # Markdown is safe here: this text is the model's, never the user's.
+    formulas = "\n\n".join(f"$$\n{latex}\n$$\n\n{words}" for latex, words in model.equations)
+    equations = [
+        html.H3(model.title),
+        html.P(model.about),
+        dcc.Markdown(formulas, mathjax=True),
+        html.P(model.paper, className="help"),
+    ]
+    return [
+        blocks.props("equations", children=equations),
+        blocks.table(
+            "What the papers prove, for this scenario",
+            ("Claim", "Sufficient condition", "Here it", "Because", "Computed"),
+            [_row(claim) for claim in model.claims(scenario)],
+        ),
+        blocks.text("A condition that does not hold proves nothing: the claim may still be true.", "note"),
+        *(blocks.figure(chart(each)) for each in charts(scenario, "theory")),
+    ]
+
+
+BY_AGE = _charts("age", "By age", "age", "population")
+OVER_TIME = _charts("time", "Over time", "time", log=True)
+WHO_INFECTS_WHOM = _charts("kernel", "Who infects whom", "mixing", "kernel")
+STABILITY = _charts("eigenvalues", "Stability", "stability")
+THEORY = Tab("theory", "Theory", _theory, html.Div(id="equations", className="theory"))

@@ -1,0 +1,1 @@
+"""Results as Plotly figures: plain dicts, whose colours are the style sheet's variables."""

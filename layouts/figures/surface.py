@@ -1,0 +1,68 @@
+"""The age × time map. The browser builds the 3D view from the same numbers."""
+
+import numpy as np
+
+from models.curves import Array
+from models.results import Run
+
+from .common import COLOUR_BAR, COLOUR_SCALE, Figure, Trace, array, axis, digits, figure, share_unit
+
+MOST_TIMES, MOST_AGES = 260, 130
+DECADES = 5  # that a log scale spans at most
+_NAMES = {"aids": "Living with AIDS"}
+
+
+def name(quantity: str) -> str:
+    return _NAMES.get(quantity, quantity.replace("_", " ").capitalize())
+
+
+def _coarse(values: Array, most: int, along: int = 0) -> Array:
+    """Means over neighbours, so that waves too fine to draw blur and do not alias."""
+    count = values.shape[along]
+    if count <= most:
+        return values
+    starts = np.arange(0, count, -(-count // most))
+    return np.moveaxis(
+        np.moveaxis(np.add.reduceat(values, starts, along), along, -1) / np.diff([*starts, count]), -1, along
+    )
+
+
+def _logarithmic(z: Array) -> Trace:
+    top = float(np.log10(z.max()))
+    bottom = min(float(np.log10(max(z.min(), z.max() * 10.0**-DECADES))), top - 1)
+    ticks = list(range(int(np.ceil(bottom)), int(np.floor(top)) + 1))
+    return {
+        "z": array(np.log10(np.maximum(z, 10.0**bottom))),
+        "customdata": array(z),
+        "zmin": bottom,
+        "zmax": top,
+        "colorbar": {"tickvals": ticks, "ticktext": [digits(10.0**tick, most=1) for tick in ticks]},
+    }
+
+
+def surface(run: Run, quantity: str, *, log: bool = False) -> Figure:
+    values = np.asarray(run.surfaces[quantity], dtype=float)
+    factor, unit = share_unit(float(values.max()))
+    unit += " a year" if quantity == "incidence" else ""
+    z = factor * _coarse(_coarse(values, MOST_TIMES, 1), MOST_AGES)
+    times, ages = _coarse(run.times, MOST_TIMES), _coarse(run.ages, MOST_AGES)
+    log = log and z.max() > 1e-30
+    trace: Trace = _logarithmic(z) if log else {"z": array(z), "zmin": 0, "zmax": float(z.max()) or 1, "colorbar": {}}
+    trace |= {
+        "type": "heatmap",
+        "x": array(times),
+        "y": array(ages),
+        "colorscale": COLOUR_SCALE,
+        "colorbar": COLOUR_BAR | trace["colorbar"] | {"title": {"text": f"{name(quantity)} ({unit})", "side": "right"}},
+        "hovertemplate": f"Year %{{x:.3~g}}, age %{{y:.3~g}}<br>%{{{'customdata' if log else 'z'}:.2~r}} {unit}<extra></extra>",
+    }
+    age, time = np.unravel_index(values.argmax(), values.shape)
+    summary = (
+        f"{name(quantity)} by age and time over {run.times[-1]:g} years. It is highest, "
+        f"{digits(factor * values.max(), run.error, 2)} {unit}, at age {run.ages[age]:.0f} in year {run.times[time]:.3g}."
+    )
+    return figure(
+        "surface", f"{name(quantity)} by age and time", summary, [trace],
+        xaxis=axis("Time (years)", range=[0, float(run.times[-1])], showgrid=False),
+        yaxis=axis("Age (years)", range=list(run.scenario.ages), showgrid=False),
+    )  # fmt: skip

@@ -1,0 +1,73 @@
+"""The headline numbers, in words and with only the digits that their error supports."""
+
+import math
+
+from models.results import State, Summary
+
+from .figures.common import digits, share_unit
+
+Tile = dict[str, str]
+
+
+def _tile(key: str, label: str, value: str, unit: str = "", help: str = "") -> Tile:
+    return {"key": key, "label": label, "value": value, "unit": unit, "help": help}
+
+
+def _r0(value: float, error: float) -> str:
+    """Close to 1, as many more digits as are right and needed to show the side."""
+    texts = (digits(value, error, most) for most in range(3, 7))
+    return next((text for text in texts if not 0.9 < value < 1.1 or float(text) != 1), digits(value, error))
+
+
+def _time(years: float, error: float) -> tuple[str, str]:
+    amount, unit = (
+        (365 * years, "days") if years < 0.25 else (12 * years, "months") if years < 1.5 else (years, "years")
+    )
+    return digits(amount, error, 2), unit
+
+
+def _outcome(summary: Summary) -> tuple[str, str]:
+    states, r0 = summary.states, summary.threshold.r0
+    stable = [state for state in states if state.stable]
+    if not states:
+        return ("Dies out" if r0 <= 1 and not summary.outside_source else "Not found"), ""
+    if any(state.stable is None for state in states):
+        return "Endemic", "stability not known"
+    if len(stable) + (r0 < 1 and not summary.outside_source) > 1:
+        return "Bistable", f"{len(states)} endemic states"
+    if not stable:
+        return ("Unstable", "") if r0 < 1 or not states[-1].wave_period else ("Oscillates", _waves(states[-1]))
+    return ("Seasonal cycle", "") if stable[0].cycle else ("Settles", _waves(stable[0]))
+
+
+def _waves(state: State) -> str:
+    return f"waves every {' '.join(_time(state.wave_period, state.error))}" if state.wave_period else ""
+
+
+def tiles(summary: Summary) -> list[Tile]:
+    threshold = summary.threshold
+    meaning = "Infections caused by one infection, where nobody else is infected. Vaccination is counted."
+    found = [_tile("r0", "R₀", _r0(threshold.r0, threshold.error), help=meaning)]
+    if threshold.type_r is not None and not math.isclose(threshold.type_r, threshold.r0, rel_tol=1e-6):
+        meaning = "Infections by contact per infection by contact, through any chain of births."
+        found.append(_tile("type_r", "Type number", _r0(threshold.type_r, threshold.error), help=meaning))
+    found += [_tile("other", label, digits(value, threshold.error)) for label, value in threshold.others.items()]
+    states = [state for state in summary.states if state.stable] or list(summary.states)
+    if states:
+        factor, unit = share_unit(states[-1].prevalence)
+        which = "unstable " if states[-1].stable is False else ""
+        label = "Mean prevalence" if states[-1].cycle else f"{which}endemic prevalence".capitalize()
+        found.append(
+            _tile("prevalence", label, " or ".join(digits(factor * s.prevalence, s.error) for s in states), unit)
+        )
+        ages = " or ".join(digits(state.mean_age_at_infection, state.error) for state in states)
+        found.append(_tile("mean_age", "Mean age at infection", ages, "years"))
+    if (rate := threshold.growth_rate) and not summary.outside_source and abs(rate) > 1e-4:
+        label = "Early doubling time" if rate > 0 else "Halving time when rare"
+        meaning = f"The growth rate while infection is rare is {digits(rate, threshold.error, 2)} a year."
+        found.append(_tile("growth", label, *_time(math.log(2) / abs(rate), threshold.error), help=meaning))
+    if threshold.population_growth:
+        found.append(
+            _tile("population", "Population growth", digits(100 * threshold.population_growth, most=2), "% a year")
+        )
+    return [*found, _tile("outcome", "In the long run", *_outcome(summary))]

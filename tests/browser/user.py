@@ -1,0 +1,115 @@
+"""The steps that a user takes, with a real mouse and keyboard."""
+
+from axe_playwright_python.sync_playwright import Axe
+
+from models.links import to_link
+
+QUIET = """async () => {
+  for (let calm = 0, end = Date.now() + 60000; calm < 3; ) {
+    if (Date.now() > end) throw new Error("The page never came to rest.");
+    await new Promise((resolve) => setTimeout(resolve, 25));
+    const { stage, busy } = document.documentElement.dataset;
+    calm = stage && busy !== "true" && window.Plotly ? calm + 1 : 0;
+  }
+}"""
+
+
+class User:
+    def __init__(self, page, url):
+        self.page, self.url = page, url
+        self.faults = []  # script errors, breaches of the content security policy, requests to other hosts
+        page.set_default_timeout(20_000)
+        page.on("pageerror", lambda error: self.faults.append(error.stack or error.message))
+        page.on("console", lambda line: "Content Security Policy" in line.text and self.faults.append(line.text))
+        page.on("request", lambda sent: sent.url.startswith((url, "data:", "blob:")) or self.faults.append(sent.url))
+
+    def open(self, scenario=None, fragment=""):
+        self.page.goto(to_link(scenario, self.url) if scenario else self.url + fragment)
+        return self.wait()
+
+    def load(self, scenario):
+        """Open a scenario without loading the page again."""
+        self.page.evaluate("scenario => epilexis.open(scenario)", scenario)
+        return self.wait()
+
+    def start_again(self):
+        self.page.keyboard.press("Escape")
+        self.page.evaluate("""() => {
+          epilexis.tabs.select(epilexis.config.tabs[0].id);
+          epilexis.openExample(epilexis.config.examples[0].key);
+          epilexis.controls.rebuild();
+        }""")
+        return self.wait()
+
+    def wait(self):
+        """Until no request is under way."""
+        self.page.evaluate(QUIET)
+        return self
+
+    def scenario(self, path=None):
+        return self.page.evaluate("path => epilexis.state.get(path)", path)
+
+    def number(self, key):
+        """A headline number, as shown."""
+        return self.page.locator(f"[data-number={key}] b").inner_text()
+
+    @property
+    def r0(self):
+        return float(self.number("r0").replace(",", ""))
+
+    def figure(self, key):
+        """The traces that Plotly now has for a figure."""
+        return self.page.locator(f"[data-figure={key}]:visible .plot").evaluate("plot => JSON.stringify(plot.data)")
+
+    def messages(self):
+        return self.page.locator("#messages").inner_text()
+
+    def control(self, path):
+        """A parameter's control, unfolded and in view."""
+        self.page.evaluate("path => epilexis.controls.reveal(path)", path)
+        return self.page.locator(f".control[data-path='{path}']").last
+
+    def type(self, path, text, box=0):
+        field = self.control(path).locator("input.number").nth(box)
+        field.fill(text)
+        field.press("Enter")
+        return self.wait()
+
+    def choose(self, menu, option):
+        """Pick from one of the header's menus."""
+        self.page.locator(f"#{menu}").click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        return self.wait()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        return self.wait()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        return self.wait().page.get_by_role("tabpanel")
+
+    @staticmethod
+    def centre(element):
+        element.scroll_into_view_if_needed()
+        box = element.bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def drag(self, element, right=0, up=0, *, release=True):
+        x, y = self.centre(element)
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + right, y - up, steps=5)
+        if release:
+            self.page.mouse.up()
+            self.wait()
+        return self
+
+    def draw(self, path, point=1, right=0, up=25, **options):
+        """Drag one point of a schedule."""
+        return self.drag(self.control(path).locator(".handle").nth(point), right, up, **options)
+
+    def barriers(self):
+        """What axe-core finds."""
+        found = Axe().run(self.page).response["violations"]
+        return [(item["id"], [node["html"][:200] for node in item["nodes"]][:3]) for item in found]
