@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-COMMANDS = ("analyse", "read")
+COMMANDS = ("serve", "analyse", "read", "fit", "vaccinate", "sweep")
 BUDGET_SECONDS = 120
 
 

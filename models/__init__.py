@@ -4,9 +4,13 @@ from .analysis import simulate, summarise, with_r0
 from .catalogue import example
 from .errors import BudgetError, InputError, SolverError
 from .reading import read_scenario
+from .regimes import regime_map
 from .scenario import Scenario
+from .sensitivity import elasticities
+from .sir.serology import fit
 from .solver.work import budget
 from .sweeps import branch
+from .vaccination import critical_coverage, harm_by_coverage
 from .version import VERSION
 
 __version__ = VERSION
@@ -17,8 +21,13 @@ __all__ = [
     "SolverError",
     "branch",
     "budget",
+    "critical_coverage",
+    "elasticities",
     "example",
+    "fit",
+    "harm_by_coverage",
     "read_scenario",
+    "regime_map",
     "simulate",
     "summarise",
     "with_r0",

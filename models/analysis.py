@@ -13,7 +13,7 @@ from .errors import BudgetError, InputError, SolverError
 from .interface import MODELS
 from .results import Run, State, Summary, Threshold
 from .scenario import STRENGTH, Endemic, Scenario
-from .solver import stepping
+from .solver import stepping, work
 from .solver.system import System
 
 FINEST = 4
@@ -22,9 +22,12 @@ STATE_TOLERANCE = 3e-4
 _LOOK_BEYOND = 6  # a branch can fold back from beyond the strength asked about, so it is followed this much further
 
 
-@lru_cache(maxsize=24)
-def _system(structure: Scenario, level: int, reach: float) -> System:
-    return MODELS[structure.model].system(structure, level, reach)
+def build(scenario: Scenario, level: int = 0, reach: float = 0.0) -> System:
+    """A system for use once: it stays out of the cache, where it would push out what visitors are working on."""
+    return MODELS[scenario.model].system(scenario.structure(), level, reach)
+
+
+_system = lru_cache(maxsize=24)(build)
 
 
 def linear_system(scenario: Scenario, level: int = 0) -> System:
@@ -107,7 +110,7 @@ def _states(scenario: Scenario, thorough: bool) -> tuple[tuple[State, ...], int]
 
 
 def _essentials(scenario: Scenario) -> Scenario:
-    return scenario.structure().at_strength(scenario.strength).model_copy(update={"sweep": scenario.sweep})
+    return scenario.bare().model_copy(update={"sweep": scenario.sweep})
 
 
 def endemic_states(scenario: Scenario, thorough: bool = False) -> tuple[tuple[State, ...], System]:
@@ -213,23 +216,25 @@ def _simulate(scenario: Scenario, wanted: tuple[float, ...] | None, tolerance: f
     return replace(run, times=times[chosen], totals={name: values[chosen] for name, values in run.totals.items()})
 
 
-def with_r0(scenario: Scenario, r0: float) -> Scenario:
-    """The scenario at the strength that gives this R0."""
-    if not 0 <= r0 <= 1e6:
-        raise InputError(f"R0 cannot be {r0:g}. Use a number from 0 to a million.", STRENGTH)
-    critical = threshold(scenario).strength
+def strength_for(mesh: System, r0: float) -> float:
+    critical = mesh.critical
     if critical is None:
         raise InputError(
             "nobody can infect anybody, so no strength changes R0. Raise the mixing or the curves.", STRENGTH
         )
-    mesh = linear_system(scenario, 1)
     if r0 < (least := mesh.r0(0.0)):
         raise InputError(
             f"infection at birth alone gives R0 = {least:.3g}. Ask for more, or lower that route.", STRENGTH
         )
     top = 1.01 * critical * max(r0, 1)
     while mesh.r0(top) < r0:
+        work.check()
         top *= 4
-    return scenario.replace(
-        {STRENGTH: float(brentq(lambda s: mesh.r0(s) - r0, 0, top, xtol=1e-12 * critical, rtol=1e-10))}
-    )
+    return float(brentq(lambda strength: mesh.r0(strength) - r0, 0, top, xtol=1e-12 * critical, rtol=1e-10))
+
+
+def with_r0(scenario: Scenario, r0: float) -> Scenario:
+    """The scenario at the strength that gives this R0."""
+    if not 0 <= r0 <= 1e6:
+        raise InputError(f"R0 cannot be {r0:g}. Use a number from 0 to a million.", STRENGTH)
+    return scenario.replace({STRENGTH: strength_for(linear_system(scenario, 1), r0)})

@@ -45,7 +45,17 @@ class Population:
         """The share of people between each edge and the next."""
         mesh = Mesh(np.union1d(self.mesh.edges, np.clip(edges, self.start, self.end)))
         group = np.searchsorted(edges, mesh.nodes)
-        return np.bincount(group, mesh.weights * self.density(mesh.nodes), len(edges) + 1)[1:-1]
+        return np.bincount(group, mesh.weights * self.density(mesh.nodes), len(edges) + 1)[1:-1].astype(float)
+
+    def elasticities(self, mesh: Mesh, by_density: Array, by_parents: Array, growing: bool) -> tuple[Array, Array]:
+        """Turns a quantity's elasticities to ψ and π, as densities at the nodes, into those to mortality and fertility."""
+        age, parents = mesh.nodes, self.parents(mesh.nodes)
+        by_fertility = by_parents - (mesh.weights @ by_parents) * parents
+        by_survival = by_density - (mesh.weights @ by_density) * self.density(age) + by_fertility
+        if growing:
+            through_growth = -(mesh.weights @ (age * by_survival)) * parents / (mesh.weights @ (age * parents))
+            by_fertility, by_survival = by_fertility + through_growth, by_survival + through_growth
+        return -self.mortality(age) * (mesh.weights @ by_survival - mesh.cumulative(by_survival)), by_fertility
 
 
 def population(scenario: Scenario) -> Population:

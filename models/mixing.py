@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 from scipy.special import erf
 
@@ -25,6 +26,8 @@ class Factors:
     core: Array  # row = who is infected, column = who infects
     breaks: Array
     scale: float = math.inf  # the distance over which the basis varies, between breaks
+    # For reciprocal contacts core = reported + reported.T, and column j of `reported` is over band j's population.
+    reported: Array | None = None
 
     @property
     def separable(self) -> bool:
@@ -32,11 +35,17 @@ class Factors:
         singular = np.linalg.svd(self.core, compute_uv=False)
         return len(singular) == 1 or bool(singular[1] <= 1e-12 * singular[0])
 
+    def through_shares(self, infected: Array, infecting: Array) -> Array:
+        """The change in infected·core·infecting per unit of each band's log population share."""
+        if self.reported is None:
+            return np.zeros(len(self.core))
+        return -(infected @ self.reported) * infecting - infected * (infecting @ self.reported)
+
     def __call__(self, infected: Array, infecting: Array) -> Array:
         return self.basis(infected) @ self.core @ self.basis(infecting).T
 
 
-def _band_edges(at: Array, start: float, end: float) -> tuple[Array, Array]:
+def _band_edges(at: Array, start: float, end: float) -> tuple[Array, NDArray[np.intp]]:
     """The edges of the bands that reach into [start, end], and those bands' numbers."""
     edges = np.clip(np.r_[start, at[1:], end], start, end)
     kept = np.flatnonzero(np.diff(edges) > 1e-9)
@@ -58,8 +67,8 @@ def _reciprocal(at: Array, contacts: Array, start: float, end: float, shares: Sh
     # Bands that next to nobody lives to see join the last band that has people, or they would divide by zero.
     count = int(np.flatnonzero(shares(edges) > 1e-9)[-1]) + 1
     edges, kept = np.r_[edges[:count], end], kept[:count]
-    each = contacts[np.ix_(kept, kept)] / np.maximum(shares(edges), 1e-9)
-    return _banded(edges, 365 * (each + each.T) / 2)
+    reported = 365 / 2 * contacts[np.ix_(kept, kept)] / np.maximum(shares(edges), 1e-9)
+    return replace(_banded(edges, reported + reported.T), reported=reported)
 
 
 class Proportionate(Part):

@@ -96,8 +96,8 @@ class Sweep(Part):
     """The diagram's axis: the path of a number, or of a schedule, which is then multiplied by the value."""
 
     parameter: Name = STRENGTH
-    start: Number | None = Field(None, alias="from", ge=-1e12, le=1e12)
-    to: Number | None = Field(None, ge=-1e12, le=1e12)
+    start: Number | None = Field(default=None, alias="from", ge=-1e12, le=1e12)
+    to: Number | None = Field(default=None, ge=-1e12, le=1e12)
 
     @model_validator(mode="after")
     def _ordered(self) -> "Sweep":
@@ -256,10 +256,14 @@ class Scenario(Part):
     def at_strength(self, strength: float) -> Self:
         return self.model_copy(update={"transmission": self.transmission.model_copy(update={"strength": strength})})
 
+    def bare(self) -> Self:
+        """With the incidental keys at their defaults."""
+        fields = type(self).model_fields
+        return self.model_copy(update={key: fields[key].default for key in self.incidental})
+
     def structure(self) -> Self:
         """What the endemic branch depends on, at strength 1: the key under which work is reused."""
-        fields = type(self).model_fields
-        return self.at_strength(1.0).model_copy(update={key: fields[key].default for key in self.incidental})
+        return self.bare().at_strength(1.0)
 
 
 FERTILITY = About(

@@ -16,7 +16,7 @@ from .rates import Sampled
 def feedback(at: Sampled, core: Array, strength: float, force: Array, susceptible: Array, born: float) -> Feedback:
     """The loop on (force coefficients, infected newborns)."""
     rank = len(core)
-    active = (at.exposure + at.measures[:, :rank]).reshape(-1, NODES, rank).any(axis=1)
+    active = (at.exposure + at.measures[:, :rank]).reshape(-1, NODES, rank).max(axis=1) > 0
     first = active.argmax(axis=1)
     last = np.where(active.any(axis=1), rank - active[:, ::-1].argmax(axis=1), 0)
     exposure, newborn = strength * at.exposure, 1 / max(1 - born, 1e-12)

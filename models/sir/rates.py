@@ -24,7 +24,7 @@ class Rates:
         self.recovery = scenario.curve("recovery")
         self.vaccination = scenario.curve("vaccination")
         self.external = schedules.curve(scenario.outside)
-        self.vertical = scenario.born_infected
+        self.vertical, self.growing = scenario.born_infected, scenario.growing
         self._shaping = [self.susceptibility, self.infectiousness, self.recovery, self.vaccination, self.external]
 
     def unvaccinated(self, age: Array) -> Array:
@@ -41,7 +41,7 @@ class Rates:
         """Fit for strengths up to `reach`."""
         jumps = np.concatenate([[0], self.mixing.breaks, *(curve.jumps for curve in self._shaping)])
         kinks = np.concatenate([self.mixing.breaks, self.susceptibility.breaks, self.external.breaks])
-        weights = [self.people.mortality, *([self.people.fertility] if self.vertical else [])]
+        weights = [self.people.mortality, *([self.people.fertility] if self.vertical or self.growing else [])]
         # After a jump a fast infection settles to its new level in a thin layer, which gets an element of its own.
         layers = 5 / np.maximum(self.recovery(jumps), 1e-9)
         layers = (jumps + layers)[layers < 1.5]

@@ -144,11 +144,19 @@ class SirSystem(SteadySystem):
             susceptible = (1 - born) * susceptible
         return feedback(at, self.rates.mixing.core, strength, force, susceptible, born)
 
+    def lifetime_force(self, vector: Array, strength: float, age: Array) -> Array:
+        """∫λ from birth."""
+        summed = self.at.mesh.evaluate(self.at.exposure_sum @ (strength * vector), age)
+        return np.maximum(summed, 0) * (age > 0) + self.rates.external.integral(age)
+
+    def susceptible(self, vector: Array, strength: float, age: Array) -> Array:
+        escaped = np.exp(-self.lifetime_force(vector, strength, age))
+        return (1 - self.steady(vector, strength)[2]) * self.rates.unvaccinated(age) * escaped
+
     def profile(self, vector: Array, strength: float, age: Array) -> Profile:
         mesh, rates = self.at.mesh, self.rates
         force, susceptible, born = self.steady(vector, strength)
-        summed = mesh.evaluate(self.at.exposure_sum @ (strength * vector), age) + rates.external.integral(age)
-        left = (1 - born) * rates.unvaccinated(age) * np.exp(-np.maximum(summed, 0))
+        left = self.susceptible(vector, strength, age)
         ever = np.clip(born + mesh.evaluate(mesh.cumulative(force * susceptible), age), 0, 1 - left)
         vaccinated = np.where(rates.vaccination.integral(age) > 0, 1 - left - ever, 0)
         infected = np.clip(
@@ -156,3 +164,35 @@ class SirSystem(SteadySystem):
         )
         exposure = rates.susceptibility(age) * (rates.mixing.basis(age) @ vector)
         return Profile(strength * exposure + rates.external(age), left, infected, vaccinated)
+
+    def cases(self, state: State, strength: float) -> tuple[Array, Array]:
+        at = Sampled(self.rates, self.at.mesh.divided(np.ceil(self.at.mesh.widths)))
+        force, susceptible = at.force(strength * state.vector)
+        return at.mesh.nodes, (1 - self.steady(state.vector, strength)[2]) * force * susceptible * at.people
+
+    def elasticities(self, strength: float) -> dict[str, tuple[Array, Array]]:
+        at, rates, rank, mesh = self.at, self.rates, self.rank, self.at.mesh
+        generation = self.next_generation(strength)
+        (r0, right), left = dominant(generation), dominant(generation.T)[1]
+        left = left / (r0 * (left @ right) or math.inf)
+        new = strength * at.unvaccinated * (at.exposure @ right[:rank])
+        infected = self.transport.solve(new, right[rank])
+        worth = left @ self.per_case[:-1] / mesh.weights  # the reproductive value of a case at each age
+        spreading = at.measures[:, :rank] @ (left[:rank] @ rates.mixing.core) * infected / mesh.weights
+        bearing = at.measures[:, rank] * left[rank] * infected / mesh.weights
+        basis = rates.mixing.basis(mesh.nodes)
+        by_band = rates.mixing.through_shares(left[:rank], infected @ at.measures[:, :rank])
+        by_shares = basis @ (by_band / np.maximum(at.people @ basis, 1e-300)) * at.people / mesh.weights
+        mortality, fertility = rates.people.elasticities(mesh, spreading + by_shares, bearing, rates.growing)
+        older = mesh.weights @ (worth * new) - mesh.cumulative(worth * new)
+        densities = {
+            "transmission.susceptibility": worth * new,
+            "transmission.infectiousness": spreading,
+            "recovery": -worth * at.recovery * infected,
+            "vaccination": -rates.vaccination(mesh.nodes) * np.where(at.unvaccinated > 0, older, 0),
+            "mortality": mortality,
+            "fertility": fertility,
+        }
+        age = np.linspace(0, rates.end, 401)[:-1] + rates.end / 800
+        age = np.union1d(age, np.concatenate([mesh.edges[:-1] + 1e-9, mesh.edges[1:] - 1e-9, mesh.nodes]))
+        return {path: (age, mesh.evaluate(density, age)) for path, density in densities.items()}

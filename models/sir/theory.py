@@ -7,7 +7,6 @@ from scipy.special import exprel, logsumexp
 
 from .. import analysis
 from ..claims import counted, dies_out, from_logarithm, inapplicable, judged, persists, stability_of
-from ..curves import Array
 from ..results import Claim, State, Summary
 from ..solver.mesh import scan
 from .rates import Rates, rates_of
@@ -23,18 +22,12 @@ def _system(scenario: Sir) -> SirSystem:
     return system
 
 
-def _lifetime_force(scenario: Sir, state: State, age: Array) -> Array:
-    """∫λ* from birth."""
-    system = _system(scenario)
-    summed = system.at.mesh.evaluate(system.at.exposure_sum @ (scenario.strength * state.vector), age)
-    return np.maximum.accumulate(np.maximum(summed, 0)) + system.rates.external.integral(age)
-
-
 def log_infected_at_end(scenario: Sir, state: State) -> float:
     """log i*(ω) without vaccination, in logarithms throughout: e^(−γω) underflows for any short infection."""
     system = _system(scenario)
     age = system.at.mesh.divided(8).edges
-    force, healed = _lifetime_force(scenario, state, age), system.rates.recovery.integral(age)
+    force = np.maximum.accumulate(system.lifetime_force(state.vector, scenario.strength, age))
+    healed = system.rates.recovery.integral(age)
     born = system.steady(state.vector, scenario.strength)[2]
     exponent = healed - force
     with np.errstate(divide="ignore"):
@@ -100,7 +93,7 @@ def vertical(scenario: Sir) -> list[Claim]:
     edges = system.at.mesh.divided(16).edges
     gap = float(np.abs(np.diff(system.rates.vaccination.integral(edges) - system.rates.recovery.integral(edges))).sum())
     for state in summary.states:
-        force = float(_lifetime_force(scenario, state, np.array([scenario.max_age]))[0])
+        force = float(system.lifetime_force(state.vector, scenario.strength, np.array([scenario.max_age]))[0])
         product = math.log(-math.expm1(-force) or 1e-300) + gap
         kappa = f"{-math.expm1(product):.3g}" if product < 9 else f"−{from_logarithm(product)}"
         claims.append(judged(*stable, product < 0, f"κ = {kappa}", stability_of(state), state.stable))

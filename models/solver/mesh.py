@@ -147,7 +147,7 @@ class Transport:
     def _passed(self) -> Array:
         return self._free @ OUTFLOW
 
-    def solve(self, source: Array, first: ArrayLike = 0.0) -> Array:
+    def solve(self, source: Array, first: Array | float = 0.0) -> Array:
         """y at the nodes, for each column of `source`, starting from y = `first`."""
         local = self._forced @ source.reshape(len(self._free), NODES, -1)
         entering = scan(self._passed, OUTFLOW @ local, np.zeros(local.shape[2]) + first)[:-1]

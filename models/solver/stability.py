@@ -57,7 +57,7 @@ class Scan:
 
 
 def scan(feedback: Feedback, real: float = 0.0) -> Scan:
-    z = real + 1j * _FREQUENCIES
+    z = (real + 1j * _FREQUENCIES).astype(complex)
     values = _determinant(feedback, z)
     for _ in range(40):
         with np.errstate(all="ignore"):

@@ -109,7 +109,10 @@ class SteadySystem(System):
         if strength == 0:
             return self.observe(state.vector, 0.0)
         point = continuation.at_strength(self.image, np.log(np.append(state.vector, strength)))
-        return point and self.observe(point.vector, strength)
+        return self.observe(point.vector, strength) if point else None
+
+    def is_stable(self, state: State, strength: float) -> bool | None:
+        return stability.scan(self.feedback(state.vector, strength)).roots_to_the_right == 0
 
     def with_stability(self, state: State, strength: float, many: bool = False) -> State:
         loop = self.feedback(state.vector, strength)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
+from ..curves import Array
 from ..results import Arc, Direction, SpecialPoint, State, Threshold
 
 
@@ -50,5 +51,17 @@ class System(ABC):
     def with_stability(self, state: State, strength: float, many: bool = False) -> State:
         """The state with its stability filled in. `many` asks for enough eigenvalues to draw."""
 
+    def is_stable(self, state: State, strength: float) -> bool | None:
+        """Override this where the verdict is cheaper than the eigenvalue."""
+        return self.with_stability(state, strength).stable
+
     @abstractmethod
     def diagram(self, span: tuple[float, float], stability: bool) -> Diagram: ...
+
+    def elasticities(self, strength: float) -> dict[str, tuple[Array, Array]]:
+        """By schedule path, (x, density): the schedule times 1 + εφ(x) changes log R0 by ε ∫ density φ dx."""
+        raise NotImplementedError
+
+    def cases(self, state: State, strength: float) -> tuple[Array, Array]:
+        """Ages, and the new infections a year around each, per person in the whole population."""
+        raise NotImplementedError

@@ -1,0 +1,93 @@
+"""`epilexis serve`"""
+
+import argparse
+import math
+import os
+import socket
+import sys
+import threading
+import webbrowser
+from typing import Any
+
+from models import InputError
+
+# Threads share a worker's core, so one costly scenario slows its neighbours but does not make them queue.
+THREADS = 6
+
+
+def register(subparsers: Any) -> None:
+    parser = subparsers.add_parser("serve", help="serve the dashboard (the default)")
+    setting = os.environ.get
+    parser.add_argument("--host", default=setting("EPILEXIS_HOST", "127.0.0.1"), help="default: this machine only")
+    parser.add_argument(
+        "--port", type=int, default=setting("EPILEXIS_PORT", "8050"), help="default: 8050; 0 picks a free one"
+    )
+    parser.add_argument("--workers", type=int, default=setting("EPILEXIS_WORKERS", "2"), help="processes; default: 2")
+    parser.add_argument("--no-browser", action="store_true", help="do not open the page")
+    parser.set_defaults(run=run, budget=math.inf)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError) as error:
+        reason = os.strerror(error.errno) if isinstance(error, OSError) and (error.errno or 0) > 0 else error
+        raise InputError(
+            f"Cannot listen on {host}, port {port}: {reason}. Choose another with --host or --port."
+        ) from None
+
+
+def _gunicorn(server: Any, listener: socket.socket, workers: int) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    settings = {
+        "bind": f"fd://{listener.detach()}",
+        "workers": workers,
+        "threads": THREADS,
+        "worker_class": "gthread",
+        "graceful_timeout": 8,  # a container gets ten seconds to stop
+        "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
+        "control_socket_disable": True,
+        "loglevel": "warning",
+    }
+
+    class Application(BaseApplication):
+        def load_config(self) -> None:
+            for name, value in settings.items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Any:
+            return server
+
+    Application().run()
+
+
+def _waitress(server: Any, listener: socket.socket) -> None:
+    import waitress
+
+    waitress.serve(server, sockets=[listener], threads=THREADS)
+
+
+def run(args: argparse.Namespace) -> None:
+    if not 1 <= args.workers <= 256:
+        raise InputError(f"{args.workers} workers cannot be used. Give 1 to 256, about one a core.", "--workers")
+    listener = _listen(args.host, args.port)
+    print("Starting. The first start compiles the solver, which takes about a minute.", file=sys.stderr, flush=True)
+    # Loaded before the workers are forked, so that they share it and a replacement is ready at once.
+    from app import server
+    from hosting import url_prefix
+
+    host = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(args.host, f"[{args.host}]" if ":" in args.host else args.host)
+    address = f"http://{host}:{listener.getsockname()[1]}{url_prefix()}"
+    print(f"epilexis is at {address}", flush=True)
+    # Without a screen, webbrowser would start a text browser in this terminal.
+    if not args.no_browser and (
+        sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"} & os.environ.keys()
+    ):
+        opener = threading.Timer(0.5, webbrowser.open, [address])
+        opener.daemon = True
+        opener.start()
+    if sys.platform == "win32":
+        _waitress(server, listener)
+    else:
+        _gunicorn(server, listener, args.workers)

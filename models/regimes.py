@@ -1,0 +1,82 @@
+"""What happens in the long run, at many values of one or two parameters."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
+
+from . import analysis
+from .errors import BudgetError, InputError, SolverError
+from .parameters import parameter
+from .results import State
+from .scenario import STRENGTH, Scenario, Sweep
+
+Regime = Literal["dies out", "endemic", "bistable", "oscillating", "unknown"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The regime "bistable" stands for any case of several endemic states, or of one below threshold: the start matters.
+
+    "oscillating" is a single endemic state that is unstable. "unknown" has a `reason`.
+    """
+
+    regime: Regime
+    r0: float | None
+    states: tuple[State, ...] = ()  # in their order along the branch
+    reason: str = ""
+
+
+def outcome(make: Callable[[], Scenario], stability: bool = True) -> Outcome:
+    """The outcome of the scenario that `make` returns; "unknown" if it cannot be made or solved."""
+    try:
+        return _outcome(make(), stability)
+    except BudgetError:
+        raise
+    except (InputError, SolverError) as error:
+        return Outcome("unknown", None, reason=str(error))
+
+
+def _outcome(scenario: Scenario, stability: bool) -> Outcome:
+    """From the first mesh whose R0 and states the next one confirms."""
+    strength = scenario.strength
+    for level in range(analysis.FINEST):
+        system, finer = analysis.system(scenario, level), analysis.system(scenario, level + 1)
+        states, r0 = system.states(strength, False), finer.r0(strength)
+        changes = [analysis.state_change(state, finer.follow(state, strength)) for state in states]
+        # Next to the threshold a state is so small that only its absolute error can be.
+        error = max(
+            [analysis.relative_change(system.r0(strength), r0), *(c * min(1, 20 * abs(r0 - 1)) for c in changes)]
+        )
+        if error < 2e-3:
+            break
+    else:
+        raise SolverError("The endemic states did not converge.")
+    if stability:
+        states = [replace(state, stable=system.is_stable(state, strength)) for state in states]
+    regime: Regime = "dies out"
+    if len(states) > 1 or (states and r0 < 1 - 1e-4 and not system.outside_source):
+        regime = "bistable"
+    elif states:
+        regime = "oscillating" if states[0].stable is False else "endemic"
+    return Outcome(regime, r0, tuple(states))
+
+
+def at_point(scenario: Scenario, paths: Sequence[str], values: Sequence[float]) -> Scenario:
+    """The scenario with each of these parameters at its value; a drawn schedule is multiplied by it."""
+    if len(set(paths)) < len(paths) or any(a != b and b.startswith(f"{a}.") for a in paths for b in paths):
+        raise InputError("both axes change the same thing. Choose two different parameters.", "sweep.parameter")
+    moved = scenario
+    for path, value in zip(paths, values, strict=True):
+        moved = parameter(scenario, path).apply(moved, value)
+    return moved
+
+
+def regime_map(scenario: Scenario, paths: Sequence[str], points: Sequence[Sequence[float]]) -> list[Outcome]:
+    """The outcome at each point, which has a value for each of `paths`. Points that share all but strength are cheap."""
+    scenario = scenario.bare()
+    at_point(scenario, paths, [parameter(scenario, path).value for path in paths])  # a bad axis is an error
+    top = max((point[list(paths).index(STRENGTH)] for point in points), default=0) if STRENGTH in paths else 0
+    if 0 < top <= 1e12:
+        scenario = scenario.model_copy(update={"sweep": Sweep(to=float(top))})
+    return [outcome(partial(at_point, scenario, paths, point)) for point in points]

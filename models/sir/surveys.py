@@ -1,0 +1,81 @@
+"""Around the fit: simulated surveys, other mixing assumptions, and the figures."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import betaincinv
+
+from .. import analysis
+from ..charts import AGE
+from ..errors import InputError
+from ..results import Chart, Series
+from ..scenario import Scenario
+from .serology import Fit, fit, positive_share, sir_family
+from .system import SirSystem
+
+
+def simulate_survey(scenario: Scenario, people: int = 2000, seed: int = 0) -> dict[str, Any]:
+    """A simulated survey of the most prevalent endemic state: equal numbers at each year of age from 1 up to 45."""
+    if not 50 <= people <= 10_000_000:
+        raise InputError(f"{people} people cannot be surveyed here. Use 50 to 10,000,000.", "people")
+    states, system = analysis.endemic_states(sir_family(scenario))
+    assert isinstance(system, SirSystem)
+    age = np.arange(1 if scenario.max_age >= 3 else 0, min(45, int(scenario.max_age))) + 0.5
+    total = np.diff(np.linspace(0, people, len(age) + 1).round()).astype(int)
+    share = positive_share(system, states[-1] if states else None, scenario.strength, age)
+    positive = np.random.default_rng(seed).binomial(total, np.clip(share, 0, 1))
+    return {
+        "age": age.tolist(),
+        "positive": positive.tolist(),
+        "total": total.tolist(),
+        "name": "Simulated survey",
+        "simulated": True,
+    }
+
+
+def compare_mixing(scenario: Scenario, *, min_age: float = 0.0) -> dict[str, Fit]:
+    """The fit under the scenario's mixing and under standard alternatives, by name, with the lowest AIC first."""
+    own = scenario.to_dict()["transmission"]["mixing"]
+    options = {
+        "Proportionate": {"kind": "proportionate"},
+        "Like with like, mild": {"kind": "assortative", "boost": 3.0, "width": 8.0},
+        "Like with like, strong": {"kind": "assortative", "boost": 15.0, "width": 4.0},
+    }
+    if code := getattr(scenario.mortality, "code", None):
+        options[f"Contacts in {code}"] = {"kind": "country", "code": code}
+    options = {name + " (this scenario)" * (mixing == own): mixing for name, mixing in options.items()}
+    if own not in options.values():
+        options["This scenario's mixing"] = own
+    fits = {
+        name: fit(scenario.replace({"transmission.mixing": mixing}), min_age=min_age)
+        for name, mixing in options.items()
+    }
+    return dict(sorted(fits.items(), key=lambda item: item[1].aic))
+
+
+def fit_charts(found: Fit) -> list[Chart]:
+    """The survey, with exact (Clopper–Pearson) 95% intervals, over the fitted curve; and the residuals."""
+    survey = found.scenario.survey
+    assert survey is not None
+    rows = np.array([survey.age, survey.positive, survey.total])
+    age, yes, total = rows[:, rows[2] > 0]
+    low = np.where(yes > 0, betaincinv(np.maximum(yes, 1e-9), total - yes + 1, 0.025), 0)
+    high = np.where(yes < total, betaincinv(yes + 1, np.maximum(total - yes, 1e-9), 0.975), 1)
+    used, name = np.isin(age, found.ages), "Simulated survey" if survey.simulated else "Survey"
+    points = [
+        Series(label, age[rows], (yes / total)[rows], style="points", band=(low[rows], high[rows]))
+        for label, rows in ((name, used), ("Left out", ~used))
+        if rows.any()
+    ]
+    worst = np.abs(found.residuals).argmax()
+    return [
+        Chart(
+            "fit", "Share with antibodies", AGE, "Share positive", (*points, Series("Fitted", *found.curve, "immune")),
+            caption=f"{yes[used].sum():,.0f} of {total[used].sum():,.0f} are positive. Bars are exact 95% intervals.",
+        ),
+        Chart(
+            "residuals", "Residuals", AGE, "Deviance residual", (Series("Residual", found.ages, found.residuals, style="points"),),
+            caption=f"A good fit keeps most between −2 and 2. The largest is {found.residuals[worst]:.1f}, "
+            f"at age {found.ages[worst]:g}.",
+        ),
+    ]  # fmt: skip
