@@ -6,12 +6,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from . import sir
+from . import sir, sis
 from .errors import InputError
 from .interface import register
 from .scenario import Scenario
 
-register(sir.SIR, sir.VERTICAL, sir.EXTERNAL)
+register(sir.SIR, sir.VERTICAL, sir.EXTERNAL, sis.SEASONAL)
 
 
 @dataclass(frozen=True)
