@@ -6,12 +6,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from . import sir, sis
+from . import hiv, sir, sis
 from .errors import InputError
 from .interface import register
 from .scenario import Scenario
 
-register(sir.SIR, sir.VERTICAL, sir.EXTERNAL, sis.SEASONAL)
+register(sir.SIR, sir.VERTICAL, sir.EXTERNAL, hiv.HIV, sis.SEASONAL)
 
 
 @dataclass(frozen=True)

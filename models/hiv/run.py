@@ -1,0 +1,189 @@
+"""An HIV run: the steps and bins, the starting state, and the loop's output as surfaces and totals."""
+
+import math
+
+import numpy as np
+from scipy import fft
+from scipy.interpolate import PchipInterpolator
+
+from .. import analysis
+from ..curves import Array
+from ..errors import BudgetError
+from ..results import Run
+from ..scenario import Endemic, Introduced
+from ..solver import stepping
+from ..solver.mesh import Mesh
+from . import cohorts
+from .cohorts import Carried, Cells
+from .rates import GONE, Rates, rates_of
+from .scenario import Hiv
+from .system import HivSystem
+
+_MOST_NUMBERS = 5_000_000
+_MOST_WORK = 2e10  # cells × bins × steps: about half a minute
+_GAUSS = 0.5 + np.array([-1, 1]) / math.sqrt(12)
+
+
+def _reached(summed: Array, duration: Array, level: float) -> float:
+    """When a rising sum first gets to a level."""
+    return float(np.interp(level, summed, duration)) if summed[-1] > level else math.inf
+
+
+def _longest_step(scenario: Hiv, rates: Rates, horizon: float) -> float:
+    """Short beside the growth of an outbreak, a generation of cases, and the time to AIDS."""
+    found, mesh = analysis.linear_system(scenario).threshold(scenario.strength), rates.durations.divided(4)
+    hazard = rates.progression.integral(mesh.nodes)
+    passed = np.cumsum(mesh.weights * rates.infectivity(mesh.nodes) * np.exp(-rates.slowest * hazard))
+    generation = _reached(found.r0 * passed / (passed[-1] or 1), mesh.nodes, 0.4)
+    to_aids = max(_reached(rates.fastest * hazard, mesh.nodes, 0.2), horizon / 4000)
+    return min(0.25, horizon / 40, 0.15 / max(found.growth_rate or 0, 1e-9), generation, to_aids)
+
+
+def _bins(count: int, steps_per_cell: int, level: int, jumps: Array) -> Array:
+    """Edges in steps: one step wide at first, then wider in proportion to the lag, up to an age cell."""
+    edges = [0]
+    while edges[-1] < count:
+        edges.append(edges[-1] + min(max(edges[-1] // (6 * 2**level), 1), steps_per_cell))
+    marked = np.concatenate([np.floor(jumps), np.ceil(jumps)]) if len(jumps) <= 20 else []
+    return np.unique(np.minimum(np.concatenate([edges, marked]), count)).astype(np.int64)
+
+
+def _tables(rates: Rates, paces: Array, step: float, lags: Array) -> tuple[Array, Array]:
+    """What a case adds to each table: as means over the bins, and for the seed at each step. Columns are `paces`."""
+    count = int(lags[-1])
+    halves = step / 2 * np.arange(2 * count + 1)
+    edges = np.union1d(halves, rates.durations.edges[rates.durations.edges < halves[-1]])
+    nodes = (edges[:-1, None] + np.diff(edges)[:, None] * _GAUSS).ravel()
+    free = np.exp(-np.outer(rates.progression.integral(nodes), paces)) * np.repeat(np.diff(edges) / 2, 2)[:, None]
+    at_steps = np.exp(-np.outer(rates.progression.integral(halves[::2]), paces))
+    starts, middles = np.searchsorted(nodes, step * lags[:-1]), step * (lags[:-1] + lags[1:])[:, None] / 2
+    around = np.searchsorted(nodes, np.append(0, halves[1::2]))
+    bins, seed = np.empty((4, len(starts), len(paces))), np.empty((4, count + 1, len(paces)))
+    weights = rates.infectivity(nodes)[:, None], 1.0, np.outer(rates.progression(nodes), paces)
+    for table, weight in enumerate(weights):
+        mass = free * weight
+        bins[table] = np.add.reduceat(mass, starts)
+        # Passing weight to the next bin keeps each bin's mean delay, so a phase shorter than a step is timed rightly.
+        passed = (np.add.reduceat(mass * nodes[:, None], starts) - middles * bins[table])[:-1] / np.diff(
+            middles, axis=0
+        )
+        bins[table, :-1] -= passed
+        bins[table, 1:] += passed
+        seed[table] = np.add.reduceat(mass, around) / step
+    seed[:3, 0] *= 2
+    seed[cohorts.INFECTED] = at_steps
+    surviving = np.exp(-rates.aids_mortality.integral(halves))
+    surviving = (surviving[:-1:2] + 4 * surviving[1::2] + surviving[2::2]) / 6
+    size = fft.next_fast_len(2 * count, real=True)
+    spectrum = fft.rfft(-np.diff(at_steps, axis=0), size, axis=0) * fft.rfft(surviving, size)[:, None]
+    living = seed[cohorts.AIDS]
+    living[0], living[1:] = 0, np.maximum(fft.irfft(spectrum, size, axis=0)[:count], 0)
+    bins[cohorts.AIDS] = np.add.reduceat(living[:-1] + living[1:], lags[:-1]) * step / 2
+    return bins / (step * np.diff(lags)[:, None]), seed
+
+
+def start(scenario: Hiv, edges: Array) -> tuple[Array, Array, Array, Array]:
+    """By age cell: the susceptible, the newly infected, the past rate of new cases, and the nudge given to those."""
+    initial, nobody = scenario.initial, np.zeros(len(edges) - 1)
+    found = analysis.starting_state(scenario, initial) if isinstance(initial, Endemic) else None
+    if found is None or not isinstance(initial, Endemic):
+        seeded = scenario.model_copy(update={"initial": Introduced()}) if isinstance(initial, Endemic) else scenario
+        seed = np.minimum(seeded.curve("initial.infected").means(edges), 1)
+        return 1 - seed, seed, nobody, nobody + 1
+    state, system = found
+    assert isinstance(system, HivSystem)
+    mesh = Mesh(np.union1d(edges, system.mesh.edges))
+    left = system.by_age(state.vector, scenario.strength, mesh.nodes)[1] * mesh.weights
+    susceptible = np.add.reduceat(left, np.searchsorted(mesh.nodes, edges[:-1])) / np.diff(edges)
+    past = np.maximum(-np.diff(system.by_age(state.vector, scenario.strength, edges)[1]), 0) / np.diff(edges)
+    if initial.nudge == 0:
+        return susceptible, nobody, past, nobody + 1
+    infected = system.infected(state.vector, scenario.strength, (edges[:-1] + edges[1:]) / 2)
+    nudge = np.minimum(initial.nudge, susceptible / (infected + 1e-300))
+    return np.maximum(susceptible - nudge * infected, 0), nobody, past, 1 + nudge
+
+
+def _cells(scenario: Hiv, rates: Rates, edges: Array, seed: Array, horizon: float, level: int) -> Cells:
+    width, count = rates.span / len(seed), len(seed)
+    per = math.ceil(width * 2**level / _longest_step(scenario, rates, horizon))
+    step, duration = width / per, np.linspace(0, rates.span, 2001)
+    memory = _reached(rates.slowest * rates.progression.integral(duration), duration, GONE)
+    memory += _reached(rates.aids_mortality.integral(duration), duration, GONE)
+    if not isinstance(scenario.initial, Endemic):
+        memory = min(memory, 1.1 * horizon)
+    length = min(math.ceil(min(memory, rates.span) / step) + 2, count * per)
+    paces, pace = np.unique(rates.by_age.means(edges).round(9), return_inverse=True)
+    lags = _bins(length, per, level, np.append(rates.infectivity.jumps, rates.progression.jumps) / step)
+    if (
+        length * (count + 20 * len(paces)) + 4 * len(lags) * count > _MOST_NUMBERS
+        or (len(lags) + 4 * rates.rank + 20) * count * horizon / step > _MOST_WORK
+    ):
+        raise BudgetError("This run needs more steps than are allowed. Simulate fewer years, or use slower rates.")
+    tables, seed_tables = _tables(rates, paces, step, lags)
+    sizes = np.abs(tables).max(axis=2)
+    used = len(lags) - 1 - (sizes > 1e-10 * sizes.max(axis=1, keepdims=True))[:, ::-1].argmax(axis=1)
+    people, basis = rates.people.shares(edges), rates.mixing.means(edges)
+    return Cells(
+        step,
+        per,
+        people,
+        np.ascontiguousarray(basis.T * (scenario.strength * rates.susceptibility.means(edges))),
+        np.ascontiguousarray(basis.T * (people * rates.infectiousness.means(edges))),
+        np.ascontiguousarray(rates.mixing.core),
+        rates.scarcity,
+        rates.saturation,
+        lags,
+        np.ascontiguousarray(tables[:, :, pace]),
+        used,
+        seed,
+        seed_tables,
+        pace,
+    )
+
+
+def _history(cells: Cells, past: Array, nudge: Array) -> Array:
+    """Running sums that end at 0 at t = 0. The row of step −k is the k-th from the end."""
+    length, count = int(cells.lags[-1]), len(past)
+    history = np.zeros((length + 2, count))
+    if past.any():
+        for lag in range(length):
+            now = np.minimum(np.arange(count) + round((lag + 0.5) / cells.steps_per_cell), count - 1)
+            history[-1 - lag] = history[-lag] - cells.step * past * nudge[now]
+    return history
+
+
+def march(scenario: Hiv, times: Array, level: int) -> Run:
+    """Second order in the age cell and in the time step; each level halves both."""
+    rates, horizon = rates_of(scenario.structure()), float(times[-1])
+    years = max(math.ceil(rates.span / (2 * stepping.ROW) - 1e-9), 20)
+    count, rows = years * 2**level, years * min(2**level, 2)
+    edges = np.linspace(rates.start, rates.end, count + 1)
+    susceptible, seed, past, nudge = start(scenario, edges)
+    cells = _cells(scenario, rates, edges, seed, horizon, level)
+    carried = Carried(
+        np.append(0, susceptible), _history(cells, past, nudge), np.zeros(count), np.zeros((6, count)), np.zeros(2, int)
+    )
+    stride = max(1, int(horizon / 1000 / cells.step))
+    totals = np.zeros((6, math.ceil(horizon / (stride * cells.step)) + 2))
+    columns = stepping.column_edges(horizon)
+    maps, spare = np.zeros((stepping.COLUMNS, 3, rows)), np.zeros((8, count + 1))
+    batch = max(4, int(2e7 / (count * (len(cells.lags) + 4 * rates.rank))))
+    stepping.in_batches(
+        lambda: cohorts.advance(cells, carried, spare, stride, totals, columns[1], maps, batch),
+        lambda: carried.clock[1] / totals.shape[1],
+    )
+
+    sampled = stride * cells.step * np.arange(totals.shape[1])
+    with np.errstate(all="ignore"):  # the interpolant divides by slopes, which can be next to nothing
+        _, infected, new_aids, aids, left, cases = np.maximum(PchipInterpolator(sampled, totals, axis=1)(times), 0)
+    size = left + infected + 1e-300
+    named = {"prevalence": infected / size, "incidence": cases / size, "susceptible": left / size}
+    named |= {"population": rates.size * size, "aids": rates.size * aids, "new_aids": rates.size * new_aids}
+    infected, left, cases = np.maximum(maps.transpose(1, 2, 0), 0) * rows / count
+    size = left + infected + 1e-300
+    surfaces = {"prevalence": infected / size, "incidence": cases / size, "susceptible": left / size, "remaining": size}
+    notes = []
+    if isinstance(scenario.initial, Endemic) and seed.any():
+        notes.append("There is no endemic state to start from, so the run starts with one man in 1,000 newly infected.")
+    ages = rates.start + rates.span * (np.arange(rows) + 0.5) / rows
+    return Run(scenario, times, ages, (columns[:-1] + columns[1:]) / 2, surfaces, named, notes=tuple(notes))
