@@ -2,6 +2,7 @@
 
 from .. import analysis
 from ..interface import Model
+from . import charts, theory
 from .run import march
 from .scenario import Hiv
 from .system import HivSystem
@@ -55,8 +56,8 @@ HIV = Model(
     scenario=Hiv,
     system=HivSystem,
     march=march,
-    charts={},
-    claims=lambda scenario: [],
+    charts={"age": charts.by_age, "time": charts.over_time, "kernel": charts.kernel},
+    claims=theory.claims,
     strength_means="the chance of infection per partner",
     notes=_notes,
     others=_others,

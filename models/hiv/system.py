@@ -6,7 +6,9 @@ are shares of P₀, the population without infection.
 """
 
 import math
+from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from ..errors import BudgetError
 from ..results import Direction, State, Threshold
 from ..solver import work
 from ..solver.mesh import Mesh, graded
-from ..solver.stability import Complex, Feedback
+from ..solver.stability import Complex, Feedback, scan
 from ..solver.steady import SteadySystem
 from ..solver.threshold import dominant, growth_rate, radius
 from . import marginals
@@ -107,6 +109,19 @@ class HivSystem(SteadySystem):
             return "none"
         depletion, shrinking = self.bifurcation_terms()
         return "backward" if depletion < shrinking else "forward"
+
+    def traced_direction(self) -> Direction:
+        """The direction in which continuation finds the branch to set out, without τ₁."""
+        return super().direction()
+
+    def state_near_threshold(self) -> State:
+        """The state, with its stability, at which about one man in a thousand is ever infected."""
+        path = self._path[0]
+        point = next(
+            (p for p, after in pairwise(path) if after.fold or p.x[:-1].max() > path[0].x[:-1].max() + 4), path[0]
+        )
+        stable = scan(self.feedback(point.vector, point.strength)).roots_to_the_right == 0
+        return replace(self.observe(point.vector, point.strength), stable=stable)
 
     def lowest_r0(self) -> float | None:
         """R0 at the fold below which there is no endemic state, if that is below 1."""
