@@ -1,10 +1,10 @@
 """Builds the Dash app. `server` is its WSGI application, for gunicorn."""
 
-import os
 from pathlib import Path
 
 from dash import Dash
 
+import hosting
 from callbacks.page import layout
 from layouts.shell import INDEX
 
@@ -14,9 +14,10 @@ app = Dash(
     update_title="",
     index_string=INDEX,
     assets_folder=str(Path(__file__).parent / "assets"),
-    url_base_pathname=os.environ.get("EPILEXIS_URL_PREFIX", "/"),
+    **hosting.dash_options(),
 )
 app.layout = layout()
+hosting.harden(app)
 server = app.server
 
 if __name__ == "__main__":

@@ -5,36 +5,50 @@ from typing import Any
 import models
 from layouts import headline
 from layouts.figures import diagram, surface
-from models import SolverError
+from models import Scenario, SolverError
 
 from .lanes import Request, lane
+
+
+DRAFT_TOLERANCE = 0.1  # for the surface while the hand is moving
+
+
+def _headline(scenario: Scenario, stability: bool) -> dict[str, Any]:
+    summary = models.summarise(scenario, stability=stability)
+    return {
+        "r0": summary.threshold.r0,
+        "strength_range": [0, max(5 * (summary.threshold.strength or 0), 2 * scenario.strength) or 1],
+        "numbers": headline.tiles(summary, judged=stability),
+        "details": headline.details(summary),
+        "sentence": summary.sentence,
+        "notes": summary.notes,
+        "warnings": summary.warnings,
+    }
 
 
 @lane("live")
 def live(request: Request) -> dict[str, Any]:
     scenario = request.scenario()
-    summary = models.summarise(scenario)
-    result: dict[str, Any] = {
-        "r0": summary.threshold.r0,
-        "strength_range": [0, max(5 * (summary.threshold.strength or 0), 2 * scenario.strength) or 1],
-        "numbers": headline.tiles(summary),
-        "sentence": summary.sentence,
-        "notes": list(summary.notes),
-        "warnings": list(summary.warnings),
-    }
+    result, draft = _headline(scenario, stability=False), request.flag("draft")
     try:
-        run = models.simulate(scenario)
+        run = models.simulate(scenario, tolerance=DRAFT_TOLERANCE) if draft else models.simulate(scenario)
     except SolverError as error:  # the numbers above still stand
-        return result | {"run_error": f"The run over time is not shown. {error}"}
+        return result | {"run_error": f"The run over time is not shown. {error}", "run_notes": [], "run_warnings": []}
     # The choice may be left over from a model with other compartments.
     quantity = next((name for name in run.surfaces if name == request.data.get("quantity")), "prevalence")
     return result | {
-        "notes": [*summary.notes, *run.notes],
-        "warnings": [*summary.warnings, *run.warnings],
-        "surface": surface.surface(run, quantity, log=request.flag("log")),
+        "run_notes": run.notes,
+        "run_warnings": [] if draft and run.error <= DRAFT_TOLERANCE else run.warnings,
+        "surface": surface.surface(run, quantity, log=request.flag("log"), all_ages=request.flag("all_ages")),
         "quantity": quantity,
         "quantities": [[name, surface.name(name)] for name in run.surfaces],
     }
+
+
+@lane("verdict")
+def verdict(request: Request) -> dict[str, Any]:
+    """The headline again, with stability, which is too slow to follow a drag."""
+    return _headline(request.scenario(), stability=True)
 
 
 def _diagram(request: Request, stability: bool) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from models.results import Claim
 
 from .lanes import Request
 
-_TONES: dict[str, blocks.Tone] = {"holds": "good", "does not hold": "warning", "does not apply": "note"}
+_TONES: dict[str, blocks.Tone] = {"holds": "good", "does not hold": "note", "does not apply": "note"}
 
 
 def _charts(key: str, label: str, *topics: str, log: bool = False) -> Tab:
@@ -32,7 +32,7 @@ def _charts(key: str, label: str, *topics: str, log: bool = False) -> Tab:
 
 def _row(claim: Claim) -> list[object]:
     computed = claim.computed if claim.agrees is not False else blocks.badge(f"Disagrees: {claim.computed}", "error")
-    condition = f"{claim.condition} [{claim.source}]" if claim.source else claim.condition
+    condition = f"{claim.condition} · {claim.source}" if claim.source else claim.condition
     return [claim.claim, condition, blocks.badge(claim.status, _TONES[claim.status]), claim.evidence, computed]
 
 
@@ -50,7 +50,7 @@ def _theory(scenario: Scenario, options: Request) -> list[Block]:
         blocks.props("equations", children=equations),
         blocks.table(
             "What the papers prove, for this scenario",
-            ("Claim", "Sufficient condition", "Here it", "Because", "Computed"),
+            ("Claim", "Sufficient condition", "Here", "Because", "Computed"),
             [_row(claim) for claim in model.claims(scenario)],
         ),
         blocks.text("A condition that does not hold proves nothing: the claim may still be true.", "note"),

@@ -44,30 +44,43 @@ def _waves(state: State) -> str:
     return f"waves every {' '.join(_time(state.wave_period, state.error))}" if state.wave_period else ""
 
 
-def tiles(summary: Summary) -> list[Tile]:
+def tiles(summary: Summary, *, judged: bool) -> list[Tile]:
+    """The main numbers. `judged` says whether stability has been looked for."""
     threshold = summary.threshold
     meaning = "Infections caused by one infection, where nobody else is infected. Vaccination is counted."
     found = [_tile("r0", "R₀", _r0(threshold.r0, threshold.error), help=meaning)]
-    if threshold.type_r is not None and not math.isclose(threshold.type_r, threshold.r0, rel_tol=1e-6):
-        meaning = "Infections by contact per infection by contact, through any chain of births."
-        found.append(_tile("type_r", "Type number", _r0(threshold.type_r, threshold.error), help=meaning))
-    found += [_tile("other", label, digits(value, threshold.error)) for label, value in threshold.others.items()]
     states = [state for state in summary.states if state.stable] or list(summary.states)
     if states:
         factor, unit = share_unit(states[-1].prevalence)
         which = "unstable " if states[-1].stable is False else ""
         label = "Mean prevalence" if states[-1].cycle else f"{which}endemic prevalence".capitalize()
-        found.append(
-            _tile("prevalence", label, " or ".join(digits(factor * s.prevalence, s.error) for s in states), unit)
-        )
-        ages = " or ".join(digits(state.mean_age_at_infection, state.error) for state in states)
-        found.append(_tile("mean_age", "Mean age at infection", ages, "years"))
+        shares = _either([digits(factor * state.prevalence, state.error) for state in states])
+        ages = _either([digits(state.mean_age_at_infection, state.error) for state in states])
+        found += [_tile("prevalence", label, shares, unit), _tile("mean_age", "Mean age at infection", ages, "years")]
+    outcome = _outcome(summary) if judged or not states else ("Endemic", "checking stability…")
+    return [*found, _tile("outcome", "In the long run", *outcome)]
+
+
+def _either(texts: list[str]) -> str:
+    return " / ".join(dict.fromkeys(texts))
+
+
+def details(summary: Summary) -> list[Tile]:
+    """The lesser numbers."""
+    threshold = summary.threshold
+    found = [
+        _tile("other", label.replace("R0", "R₀"), digits(value, threshold.error))
+        for label, value in threshold.others.items()
+    ]
+    if threshold.type_r is not None and not math.isclose(threshold.type_r, threshold.r0, rel_tol=1e-6):
+        meaning = "Infections by contact per infection by contact, through any chain of births."
+        found.append(_tile("type_r", "Type number", _r0(threshold.type_r, threshold.error), help=meaning))
     if (rate := threshold.growth_rate) and not summary.outside_source and abs(rate) > 1e-4:
-        label = "Early doubling time" if rate > 0 else "Halving time when rare"
+        label = "A few cases double in" if rate > 0 else "A few cases halve in"
         meaning = f"The growth rate while infection is rare is {digits(rate, threshold.error, 2)} a year."
         found.append(_tile("growth", label, *_time(math.log(2) / abs(rate), threshold.error), help=meaning))
     if threshold.population_growth:
         found.append(
             _tile("population", "Population growth", digits(100 * threshold.population_growth, most=2), "% a year")
         )
-    return [*found, _tile("outcome", "In the long run", *_outcome(summary))]
+    return found

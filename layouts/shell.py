@@ -85,7 +85,7 @@ def _headline() -> html.Section:
     return html.Section(
         [
             html.Div(id="messages", role="alert"),
-            html.Div([html.Dl(id="numbers"), html.P(id="sentence")], id="headline-results"),
+            html.Div([html.Dl(id="numbers"), html.Dl(id="details"), html.P(id="sentence")], id="headline-results"),
             html.Div([html.P(id="about"), notes], className="footnotes"),
             html.P(id="announcement", className="sr-only", role="status"),
         ],
@@ -95,7 +95,8 @@ def _headline() -> html.Section:
 
 
 def _card(key: str, title: str, body: html.Div) -> html.Section:
-    head = html.Div([html.H2(title), html.Div(id=f"{key}-tools", className="card-tools")], className="card-head")
+    tools = html.Div(id=f"{key}-tools", className="card-tools")
+    head = html.Div([html.H2(title), tools, _icon("enlarge", f"Enlarge: {title}")], className="card-head")
     return html.Section([head, body], className=f"card {key}")
 
 
@@ -110,7 +111,9 @@ def _tabs(tabs: Sequence[Tab]) -> dmc.Tabs:
         )
         for tab in tabs
     ]
-    return dmc.Tabs([names, *panels], id="tabs", value=tabs[0].id, className="card tabs")
+    return dmc.Tabs(
+        [names, _icon("enlarge", "Enlarge the tabs"), *panels], id="tabs", value=tabs[0].id, className="card tabs"
+    )
 
 
 def _dialog(tool: Tool) -> dmc.Modal:

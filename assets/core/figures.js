@@ -8,7 +8,7 @@
   };
   const AXIS = {
     gridcolor: "var(--grid)", linecolor: "var(--line)", zeroline: false, automargin: true, exponentformat: "power",
-    ticklabelstandoff: 4, tickfont: { size: 11 }, title: { standoff: 8, font: { size: 12 } },
+    ticks: "", ticklabelstandoff: 4,
   };
   const AXIS_3D = { gridcolor: "var(--line)", showbackground: false, tickfont: { size: 10 }, title: { font: { size: 11 } } };
   const drawn = new Map();
@@ -33,11 +33,11 @@
       return value && typeof value === "object" ? Object.fromEntries(Object.entries(value).map(([k, v]) => [k, walk(v)])) : value;
     };
     const scale = Number(style.getPropertyValue("--figure-scale")) || 1;
-    const axis = { ...AXIS, tickfont: { size: 11 * scale }, title: { standoff: 8, font: { size: 12 * scale } } };
+    const axis = { ...AXIS, tickfont: { size: 11 * scale }, title: { standoff: 8, font: { size: 11 * scale } } };
     const layout = {
       paper_bgcolor: "var(--card)", plot_bgcolor: "var(--card)",
       font: { family: "var(--font)", size: 12 * scale, color: "var(--muted)" },
-      margin: { l: 48, r: 10, t: 6, b: 38 },
+      margin: { l: 48, r: 10, t: 8, b: 38 },
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 * scale }, bgcolor: "rgba(0,0,0,0)" },
       hoverlabel: { bgcolor: "var(--card)", bordercolor: "var(--line)", font: { color: "var(--ink)" } },
       modebar: { bgcolor: "var(--card)", color: "var(--muted)", activecolor: "var(--accent)" },
@@ -89,6 +89,8 @@
   }));
 
   function draw(host, figure) {
+    const before = drawn.get(host);
+    if (before?.size && before.loads === loads && E.same(before.figure, figure)) return Promise.resolve();
     if (!drawn.has(host)) {
       E.fill(host, E.h("div", { class: "key" }), E.h("div", { class: "frame" }, E.h("div", { class: "plot" })), E.h("p", { class: "sr-only summary" }));
       resized.observe(host);
@@ -96,7 +98,7 @@
     E.fill(host.firstChild, legend(figure));
     host.lastChild.textContent = figure.summary;
     E.attributes(host, { role: "figure", "aria-label": figure.title, "data-figure": figure.id });
-    drawn.set(host, { figure, plot: host.querySelector(".plot"), size: drawn.get(host)?.size });
+    drawn.set(host, { figure, loads, plot: host.querySelector(".plot") });
     return paint(host);
   }
 

@@ -3,12 +3,14 @@
   const PATIENCE = 15000; // longer than the server's work budget, so only a lost request is sent again
   const RETRY = [200, 500, 1000, 2000];
   const GIVE_UP = 3; // a request that makes the server itself fail will do so again
+  const HEAD_START = 600; // the longest that other lanes wait for the live one
   const lanes = new Map();
+  const held = new Set();
   let serial = 0;
 
   function announce() {
     const all = [...lanes.values()];
-    document.documentElement.dataset.busy = all.some((lane) => lane.flying);
+    document.documentElement.dataset.busy = held.size > 0 || all.some((lane) => lane.flying);
     E.emit("connection", !all.some((lane) => lane.failures));
   }
 
@@ -87,11 +89,22 @@
     return response;
   };
 
+  function release() {
+    [...held].forEach((ask) => ask());
+    announce();
+  }
+  function hold(ask) {
+    held.add(ask);
+    announce();
+    queueMicrotask(() => (E.lane("live").flying ? setTimeout(() => held.has(ask) && release(), HEAD_START) : release()));
+  }
+
   /**
    * Keep a view up to date. `request()` gives what to ask now, or null for nothing; it is sent when it differs from
    * the last one. During a drag, requests are at least `pace` ms apart, or wait for the hand to rest if `rest` is set.
+   * Otherwise the live lane goes `first`, and the others follow its reply.
    */
-  E.watch = (name, { request, show, fail = () => {}, dim = () => null, pace = 0, rest = false }) => {
+  E.watch = (name, { request, show, fail = () => {}, dim = () => null, pace = 0, rest = false, first = false }) => {
     let asked = null;
     let shown = null;
     let timer = null;
@@ -100,11 +113,13 @@
 
     async function ask() {
       timer = null;
+      held.delete(ask);
       const sent = wanted();
       if (E.same(sent, asked) || !(asked = sent)) return;
       const reply = await E.lane(name).send(sent);
       if (!reply) return;
       const newest = E.same(sent, wanted());
+      if (first && newest && !E.state.dragging) setTimeout(release);
       if (reply.error) return void (newest && fail(reply.error, sent));
       shown = sent;
       if (wanted()) stale(!newest);
@@ -115,7 +130,9 @@
       const next = wanted();
       if (next) stale(!E.same(next, shown));
       if (!E.state.dragging || rest) clearTimeout(timer), (timer = null);
-      if (E.state.dragging && pace) timer ??= setTimeout(ask, pace);
+      if (first) ask();
+      else if (E.state.dragging) timer ??= setTimeout(ask, pace);
+      else if (next && !E.same(next, asked)) hold(ask);
       else ask();
     }
 

@@ -2,6 +2,7 @@
 ((E) => {
   const { h } = E;
   let latest = null; // the newest result, with the scenario that it is for
+  let verdict = null; // the same with stability, which comes later
   let r0Slider = null;
   let keepFrom = null;
   let failure = null;
@@ -31,37 +32,46 @@
     return node;
   }
 
-  function showNumbers({ numbers, sentence, notes, r0 }) {
-    E.fill(E.byId("numbers"), numbers.map(({ key, label, value, unit, help }) =>
-      h("div", { class: "tile", "data-number": key, title: help }, h("dt", {}, label), h("dd", {}, h("b", {}, value), unit && h("span", {}, unit)))));
-    E.byId("sentence").textContent = sentence;
+  const entry = ({ key, label, value, unit, help }) =>
+    h("div", { "data-number": key, title: help || null }, h("dt", {}, label), h("dd", {}, h("b", {}, value), unit && h("span", {}, unit)));
+
+  function render() {
+    const result = { ...latest.result, ...(E.same(verdict?.scenario, latest.scenario) && verdict.result) };
+    const notes = [...result.notes, ...result.run_notes];
+    // While the hand moves the card may grow but not shrink, or the figures under it would jump about.
+    const card = E.byId("messages").parentNode;
+    card.style.minHeight = E.state.dragging ? `${card.offsetHeight}px` : "";
+    const errors = result.run_error ? [{ tone: "error", text: result.run_error }] : [];
+    if (!failure) E.messages.say("live", [...errors, ...E.messages.warnings([...result.warnings, ...result.run_warnings])]);
+    E.fill(E.byId("numbers"), result.numbers.map(entry));
+    E.fill(E.byId("details"), result.details.map(entry));
+    E.byId("sentence").textContent = result.sentence;
     E.fill(E.byId("notes-list"), notes.map((note) => h("li", {}, note)));
     E.fill(E.byId("notes-count"), `Notes (${notes.length})`);
     E.byId("notes").hidden = !notes.length;
-    r0Slider?.show(r0);
+    r0Slider?.show(result.r0);
   }
 
-  function show(result, { scenario }, newest) {
+  function show(result, { scenario, draft }, newest) {
     latest = { result, scenario };
-    if (newest) {
+    if (newest && failure) {
       failure = null;
       E.controls.complain();
     }
-    E.messages.say("live", [...(result.run_error ? [{ tone: "error", text: result.run_error }] : []), ...E.messages.warnings(result.warnings)]);
-    showNumbers(result);
-    E.surface.show(result);
-    if (newest && !E.state.dragging) settle();
+    render();
+    E.surface.show(result, draft);
+    if (newest && !draft) settle(result);
     E.emit("result", { ...latest, newest });
   }
 
   /** What would be distracting in mid-gesture. */
-  function settle() {
-    const { r0, strength_range: range, sentence, numbers } = latest.result;
+  function settle({ r0, strength_range: range }) {
     // The slider's scale follows the threshold, but holds still while it is roughly right.
     const top = E.controls.ranges.get("transmission.strength")?.[1];
-    if (!(top > 0.52 * range[1] && top < 4 * range[1])) E.controls.ranges.set("transmission.strength", range);
-    E.controls.refresh();
-    E.byId("announcement").textContent = `R0 is ${numbers[0].value}. ${sentence}`;
+    if (!(top > 0.52 * range[1] && top < 4 * range[1])) {
+      E.controls.ranges.set("transmission.strength", range);
+      E.controls.refresh();
+    }
     const before = keepFrom;
     keepFrom = null;
     if (before && Math.abs(r0 / before - 1) > 0.05) {
@@ -78,13 +88,29 @@
     E.messages.say("live", [{ tone: "error", text: latest ? `${cause} The results below are from before this change.` : cause, action }]);
   }
 
-  // Releasing a drag may bring no new reply: the last one can already be for the final scenario.
-  E.on("scenario", () => !E.state.dragging && E.same(latest?.scenario, E.state.get()) && settle());
-
   E.watch("live", {
-    request: () => ({ scenario: E.state.get(), ...E.surface.options() }),
+    first: true,
+    request: () => ({ scenario: E.state.get(), draft: E.state.dragging, ...E.surface.options() }),
     dim: () => [E.byId("headline-results"), E.byId("surface")],
     show, fail,
+  });
+
+  E.on("scenario", () => E.messages.say("verdict"));
+  E.watch("verdict", {
+    request: () => (E.state.dragging ? null : { scenario: E.state.get() }),
+    show(result, { scenario }, newest) {
+      verdict = { result, scenario };
+      if (!newest) return;
+      if (latest) render();
+      E.byId("announcement").textContent = `R0 is ${result.numbers[0].value}. ${result.sentence}`;
+      E.emit("verdict", verdict);
+    },
+    // Bad input is reported once, by the live lane.
+    fail(error) {
+      if (error.kind === "input") return;
+      E.messages.say("verdict", [{ tone: "warning", text: `Stability is not known. ${error.message}` }]);
+      document.querySelector("[data-number=outcome] span")?.replaceChildren("stability not known");
+    },
   });
 
   E.headline = {

@@ -60,7 +60,7 @@
     example = exact ?? (example?.scenario.model === scenario.model ? example : null);
     const { code, year, mixed } = E.countries.inUse();
     setHeader("model", { value: scenario.model });
-    setHeader("example", { value: exact?.key ?? null, placeholder: example ? `${example.title} (edited)` : "Choose an example" });
+    setHeader("example", { value: exact?.key ?? null, placeholder: example ? `Edited: ${example.title}` : "Choose an example" });
     setHeader("country", { value: (!mixed && code) || null, placeholder: mixed ? "Several countries" : "No country" });
     setHeader("year", { value: year ? String(year) : null, disabled: !code });
     E.fill(E.byId("about"), example?.about);
@@ -101,6 +101,11 @@
   E.on("action:theme", () => {
     setTheme(document.documentElement.dataset.theme === "dark" ? "light" : "dark");
     remembered(document.documentElement.dataset.theme);
+  });
+
+  E.on("action:enlarge", (button) => {
+    const card = button.closest(".card");
+    button.setAttribute("aria-pressed", card.toggleAttribute("data-enlarged"));
   });
 
   ["undo", "redo", "reset"].forEach((name) => E.on(`action:${name}`, () => E.state[name]()));

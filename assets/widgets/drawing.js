@@ -159,7 +159,7 @@
       while (handles.children.length > view.points.length) handles.lastChild.remove();
       view.points.forEach((point, i) => attributes(handles.children[i] ?? handles.appendChild(svg("circle")), {
         class: `handle${view.implied ? " implied" : ""}`, cx: E.clamp(px(point[0]), LEFT, RIGHT), cy: py(point[1]),
-        r: view.points.length > 30 ? 2.5 : 4.5, tabindex: 0, role: "slider", "aria-label": `${label}, point ${i + 1}`,
+        r: view.points.length > 40 ? 2.5 : view.points.length > 15 ? 3.5 : 4.5, tabindex: 0, role: "slider", "aria-label": `${label}, point ${i + 1}`,
         "aria-valuenow": point[1], "aria-valuemin": 0, "aria-valuemax": Math.max(scale.ticks.at(-1), point[1]), "aria-valuetext": describe(point),
       }));
       showReadout();

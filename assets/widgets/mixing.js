@@ -16,6 +16,7 @@
     const { fields } = E;
     let tabled = false;
     let grip = null;
+    let painted = null;
     let cell = [0, 0];
     const kind = () => slot.get().kind;
     const ages = () => [E.state.get("min_age") ?? 0, E.state.get("max_age")];
@@ -172,8 +173,10 @@
       const count = bands().at.length;
       cell = cell.map((i) => Math.min(i, count - 1));
       pad.classList.toggle("editable", editable());
-      paint();
-      showCell(Boolean(grip));
+      const now = JSON.stringify([slot.get(), ages(), document.documentElement.dataset.theme]);
+      if (now !== painted) paint();
+      if (now !== painted || grip) showCell(Boolean(grip));
+      painted = now;
       const open = tabled && editable();
       fields.keyed(rows, open ? `${count} ${count > MOST_TABLED && cell[0]}` : "", (bind) => open && table(bind));
     };

@@ -42,13 +42,12 @@
     function points() {
       const value = resolved();
       if (kind() === "doses") return value.doses.map((dose) => [dose.age, dose.coverage, dose]).sort((a, b) => a[0] - b[0]);
-      const exact = shapes.isPoints(value) && (kind() !== "country" || value.at.length <= 12);
-      return exact ? value.at.map((x, i) => [x, value.values[i]]) : shapes.approximate(value, span(), grid());
+      return shapes.isPoints(value) ? value.at.map((x, i) => [x, value.values[i]]) : shapes.approximate(value, span(), grid());
     }
 
     function setPoints(next, options) {
       if (next.length > MOST_POINTS) return;
-      if (kind() !== "doses") return slot.set(shapes.fromPoints(kind() === "steps" ? "steps" : "linear", next), options);
+      if (kind() !== "doses") return slot.set(shapes.fromPoints(shapes.kindOf(resolved()) === "steps" ? "steps" : "linear", next), options);
       slot.set({ ...slot.get(), doses: next.map(([age, coverage, dose]) => ({ ...dose, age, coverage })) }, options);
     }
 

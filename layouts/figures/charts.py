@@ -7,7 +7,7 @@ import numpy as np
 from models.results import Chart, Series
 
 from .common import (
-    COLOUR_BAR,
+    colour_bar,
     COLOUR_SCALE,
     ROLES,
     Figure,
@@ -53,7 +53,7 @@ def _traces(series: Series, color: str) -> list[Trace]:
         return [trace]
     traces = [line(x, y, series.name, color, "dash" if series.style == "dashed" else "solid")]
     if series.style == "area":
-        traces.insert(0, band(x, np.zeros_like(y), y, series.name, color, showlegend=False))
+        traces.insert(0, band(x, np.zeros_like(y), y, series.name, color, showlegend=False, opacity=0.08))
     if series.band:
         traces.insert(0, band(x, series.band[0][kept], series.band[1][kept], series.name, color, showlegend=False))
     return traces
@@ -82,7 +82,7 @@ def chart(chart: Chart, *, log: bool = False) -> Figure:
             "y": array(chart.y),
             "z": array(chart.z),
             "colorscale": COLOUR_SCALE,
-            "colorbar": COLOUR_BAR | {"title": {"text": plain(chart.z_label), "side": "right", "font": {"size": 11}}},
+            "colorbar": colour_bar(chart.z_label),
             "hovertemplate": f"{plain(chart.x_label)}: %{{x}}<br>{plain(chart.y_label)}: %{{y}}<br>%{{z:.3~g}}<extra></extra>",
         }
         return figure(chart.key, chart.title, summary, [trace], **axes)

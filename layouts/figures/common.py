@@ -15,7 +15,6 @@ Trace = dict[str, Any]
 
 MOST_POINTS = 1200
 COLOUR_SCALE = [[step / 5, f"var(--map-{step})"] for step in range(6)]
-COLOUR_BAR = {"thickness": 10, "outlinewidth": 0, "xpad": 6, "ypad": 0, "exponentformat": "power"}
 ROLES = {
     "prevalence": "infected",
     "incidence": "infected",
@@ -38,6 +37,19 @@ def colour(role: str, number: int = 0) -> str:
 def plain(text: str) -> str:
     """Plotly reads some HTML and TeX in its labels; this keeps a user's text as it was typed."""
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def colour_bar(title: str) -> dict[str, Any]:
+    heading = {"text": plain(title), "side": "right", "font": {"size": 11}}
+    return {
+        "title": heading,
+        "thickness": 10,
+        "outlinewidth": 0,
+        "xpad": 4,
+        "ypad": 0,
+        "exponentformat": "power",
+        "tickfont": {"size": 11},
+    }
 
 
 def array(values: ArrayLike) -> dict[str, str]:

@@ -5,7 +5,7 @@ import numpy as np
 from models.curves import Array
 from models.results import Run
 
-from .common import COLOUR_BAR, COLOUR_SCALE, Figure, Trace, array, axis, digits, figure, share_unit
+from .common import COLOUR_SCALE, Figure, Trace, array, axis, colour_bar, digits, figure, share_unit
 
 MOST_TIMES, MOST_AGES = 260, 130
 DECADES = 5  # that a log scale spans at most
@@ -40,29 +40,40 @@ def _logarithmic(z: Array) -> Trace:
     }
 
 
-def surface(run: Run, quantity: str, *, log: bool = False) -> Figure:
+def _oldest_of_note(run: Run, values: Array) -> float:
+    """A childhood infection would be a thin line under an empty map, so the map may stop at a quarter or a half."""
+    first, last = run.scenario.ages
+    stops = (first + share * (last - first) for share in (0.25, 0.5))
+    return next((stop for stop in stops if values[run.ages > stop].max(initial=0) < 0.02 * values.max()), last)
+
+
+def surface(run: Run, quantity: str, *, log: bool = False, all_ages: bool = False) -> Figure:
     values = np.asarray(run.surfaces[quantity], dtype=float)
+    first, last = run.scenario.ages
+    oldest = last if all_ages or log else _oldest_of_note(run, values)
+    rows = int(np.searchsorted(run.ages, oldest)) + 1
     factor, unit = share_unit(float(values.max()))
     unit += " a year" if quantity == "incidence" else ""
-    z = factor * _coarse(_coarse(values, MOST_TIMES, 1), MOST_AGES)
-    times, ages = _coarse(run.times, MOST_TIMES), _coarse(run.ages, MOST_AGES)
+    z = factor * _coarse(_coarse(values[:rows], MOST_TIMES, 1), MOST_AGES)
+    times, ages = _coarse(run.surface_times, MOST_TIMES), _coarse(run.ages[:rows], MOST_AGES)
     log = log and z.max() > 1e-30
     trace: Trace = _logarithmic(z) if log else {"z": array(z), "zmin": 0, "zmax": float(z.max()) or 1, "colorbar": {}}
     trace |= {
         "type": "heatmap",
         "x": array(times),
         "y": array(ages),
+        "colorbar": colour_bar(f"{name(quantity)} ({unit})") | trace["colorbar"],
         "colorscale": COLOUR_SCALE,
-        "colorbar": COLOUR_BAR | trace["colorbar"] | {"title": {"text": f"{name(quantity)} ({unit})", "side": "right"}},
         "hovertemplate": f"Year %{{x:.3~g}}, age %{{y:.3~g}}<br>%{{{'customdata' if log else 'z'}:.2~r}} {unit}<extra></extra>",
     }
     age, time = np.unravel_index(values.argmax(), values.shape)
     summary = (
         f"{name(quantity)} by age and time over {run.times[-1]:g} years. It is highest, "
-        f"{digits(factor * values.max(), run.error, 2)} {unit}, at age {run.ages[age]:.0f} in year {run.times[time]:.3g}."
+        f"{digits(factor * values.max(), run.error, 2)} {unit}, at age {run.ages[age]:.0f} in year {run.surface_times[time]:.3g}."
     )
     return figure(
         "surface", f"{name(quantity)} by age and time", summary, [trace],
         xaxis=axis("Time (years)", range=[0, float(run.times[-1])], showgrid=False),
-        yaxis=axis("Age (years)", range=list(run.scenario.ages), showgrid=False),
+        yaxis=axis(f"Age (years, first {oldest:g} of {last:g})" if oldest < last else "Age (years)", range=[first, oldest], showgrid=False),
+        uirevision="surface", meta={"cropped": oldest < last},
     )  # fmt: skip

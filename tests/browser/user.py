@@ -78,7 +78,7 @@ class User:
     def choose(self, menu, option):
         """Pick from one of the header's menus."""
         self.page.locator(f"#{menu}").click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("listbox").get_by_role("option", name=option, exact=True).click()
         return self.wait()
 
     def press(self, name):

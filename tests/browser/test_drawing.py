@@ -1,0 +1,123 @@
+"""Drawing schedules and mixing, by mouse, keyboard, table and touch."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import models
+from models import schedules
+from models.interface import MODELS
+
+CURVE = "transmission.susceptibility"
+
+
+def computed_r0(user):
+    return models.summarise(models.read_scenario(user.scenario()), stability=False).threshold.r0
+
+
+def test_results_follow_the_hand_and_a_drag_is_one_undo_step(user):
+    start, r0, surface, diagram = user.scenario(), user.r0, user.figure("surface"), user.figure("diagram")
+    shown = user.number("r0")
+    user.draw(CURVE, point=3, up=30, release=False)
+    expect(user.page.locator("[data-number=r0] b")).not_to_have_text(shown)
+    user.page.mouse.up()
+    user.wait()
+    assert r0 < user.r0 == pytest.approx(computed_r0(user), rel=5e-3)
+    assert user.figure("surface") != surface
+    assert user.figure("diagram") != diagram
+    assert user.page.locator(".stale:visible").count() == 0
+    drawn = user.scenario()
+    assert user.press("Undo").scenario() == start
+    assert user.r0 == r0
+    assert user.press("Redo").scenario() == drawn
+    assert user.press("Reset").scenario() == start
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_schedule_can_be_drawn_in_every_model(user, model):
+    user.load(models.example(MODELS[model].example).to_dict())
+    r0, surface = user.r0, user.figure("surface")
+    user.draw("transmission.infectiousness", point=1, up=25)
+    assert r0 < user.r0 == pytest.approx(computed_r0(user), rel=5e-3)
+    assert user.figure("surface") != surface
+
+
+def test_points_are_added_moved_and_removed_by_mouse_and_keyboard(user):
+    before = user.scenario(CURVE)
+    drawing = user.control(CURVE).locator(".drawing")
+    drawing.click(position={"x": 220, "y": 30})
+    (age,) = set(user.scenario(CURVE)["at"]) - set(before["at"])
+    assert age % 0.25 == 0
+    index = user.scenario(CURVE)["at"].index(age)
+    height = user.scenario(CURVE)["values"][index]
+    user.page.keyboard.press("ArrowRight")
+    user.page.keyboard.press("ArrowDown")
+    assert user.scenario(CURVE)["at"][index] == age + 1
+    assert user.scenario(CURVE)["values"][index] < height
+    user.page.keyboard.press("Enter")
+    assert len(user.scenario(CURVE)["at"]) == len(before["at"]) + 2
+    user.page.keyboard.press("Delete")
+    user.page.mouse.dblclick(*user.centre(drawing.locator(".handle").nth(index)))
+    assert user.scenario(CURVE) == before
+
+
+def test_a_table_takes_points_and_refuses_a_repeated_age(user):
+    user.control(CURVE).get_by_role("button", name="Table").click()
+    assert user.type(CURVE, "0,5", box=1).scenario(CURVE)["values"][0] == 0.5
+    before = user.scenario()
+    user.type(CURVE, str(before["transmission"]["susceptibility"]["at"][1]), box=0)
+    expect(user.control(CURVE)).to_contain_text("already a point")
+    assert user.scenario() == before
+
+
+def test_shapes_are_drawn_as_the_solver_reads_them_and_become_points_when_dragged(user):
+    ages = [0, 3.3, 20, 47, 100]
+    for kind in ("gompertz", "steps", "ramp", "bell"):
+        user.control("mortality").get_by_label("Death rate: shape").select_option(kind)
+        shape = user.scenario("mortality")
+        drawn = user.page.evaluate("([s, ages]) => ages.map(a => epilexis.shapes.valueAt(s, a))", [shape, ages])
+        np.testing.assert_allclose(drawn, schedules.FORMS[kind].model_validate(shape).curve()(ages), rtol=1e-12)
+    assert user.draw("mortality", up=-10).scenario("mortality.kind") == "linear"
+
+
+def test_a_dose_is_dragged_and_lowers_r0(user):
+    r0 = user.r0
+    user.control("vaccination").get_by_label("Vaccination: shape").select_option("doses")
+    (dose,) = user.draw("vaccination", point=0, right=14, up=-34).scenario("vaccination.doses")
+    assert dose["coverage"] == pytest.approx(0.5, abs=0.03)
+    assert dose["age"] > 1
+    assert user.r0 < 0.6 * r0
+
+
+def test_the_mixing_map_has_who_infects_across_and_who_is_infected_up(user):
+    mixing = {"kind": "bands", "at": [0, 50], "matrix": [[100, 100], [100, 100]]}
+    user.load(user.scenario() | {"transmission": {"strength": 1, "mixing": mixing}})
+    x, y = user.centre(user.control("transmission.mixing").locator(".pad"))
+    user.page.mouse.move(x + 25, y + 25)
+    user.page.mouse.down()
+    user.page.mouse.move(x + 25, y - 25, steps=3)
+    user.page.mouse.up()
+    assert user.scenario("transmission.mixing.matrix") == [[100, 150], [100, 100]]
+
+
+def test_a_phone_without_webgl_draws_by_touch_and_fits_its_screen(visit):
+    user = visit(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
+    assert user.page.evaluate("document.documentElement.scrollWidth") == 390
+    user.page.evaluate("""() => {
+      const original = HTMLCanvasElement.prototype.getContext;
+      HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+        return kind.includes("webgl") ? null : original.call(this, kind, ...rest);
+      };
+    }""")
+    user.press("3D view")
+    expect(user.page.locator("#toast")).to_contain_text("no WebGL")
+    assert '"heatmap"' in user.figure("surface")
+    r0 = user.r0
+    handle = user.control(CURVE).locator(".handle").nth(3)
+    handle.evaluate("node => node.scrollIntoView({block: 'center'})")
+    x, y = user.centre(handle)
+    finger = user.page.context.new_cdp_session(user.page)
+    for kind, points in (("Start", [y]), ("Move", [y - 15]), ("Move", [y - 30]), ("End", [])):
+        touches = [{"x": x, "y": top} for top in points]
+        finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches})
+    assert user.wait().r0 > r0

@@ -1,0 +1,161 @@
+"""The page as a whole: numbers, links, errors, the diagram, tabs, themes and a lost server."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import models
+from models.interface import MODELS
+from models.links import from_link, to_link
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+STRENGTH = "transmission.strength"
+
+
+def test_the_opening_view_fits_the_screen_and_has_no_barriers_in_either_theme(user):
+    for part in (".handle >> nth=0", "[data-number=r0]", "#surface-map", "#diagram", ".panel-figure >> nth=0"):
+        expect(user.page.locator(part)).to_be_in_viewport(ratio=0.99)
+    assert user.page.locator(".results").evaluate("node => node.scrollHeight <= node.clientHeight")
+    assert all(user.page.locator(".figure .summary").all_text_contents())
+    papers = set()
+    for _ in range(2):
+        assert user.press("Switch between light and dark").barriers() == []
+        papers.add(user.page.locator("#diagram .main-svg").first.evaluate("node => node.style.background"))
+    assert len(papers) == 2
+
+
+def test_typed_numbers_are_read_rightly_or_refused_beside_the_control(user):
+    assert user.type(STRENGTH, "1e-3").scenario(STRENGTH) == 0.001
+    assert user.type(STRENGTH, "0,05").scenario(STRENGTH) == 0.05
+    for typed, message in (("<b>x", "“<b>x” is not a number"), ("-1", "at least 0"), ("1,000", "two ways")):
+        assert user.type(STRENGTH, typed).scenario(STRENGTH) == 0.05
+        expect(user.control(STRENGTH)).to_contain_text(message)
+
+
+def test_r0_is_set_once_and_then_follows_other_edits(user):
+    assert user.type("r0", "4").r0 == 4
+    assert user.type("transmission.infectiousness", "0.5").r0 == 2
+    user.drag(user.control("r0").locator("[type=range]"), right=40)
+    assert user.r0 > 3
+    assert user.press("Undo").r0 == 2
+
+
+def test_a_refused_scenario_keeps_the_last_good_picture(user):
+    user.control("transmission.infectiousness").get_by_label("Infectiousness: shape").select_option("ramp")
+    surface, r0 = user.wait().figure("surface"), user.r0
+    user.type("transmission.infectiousness", "90", box=0)
+    expect(user.control("transmission.infectiousness")).to_contain_text("Let it end after its start")
+    assert (user.figure("surface"), user.r0) == (surface, r0)
+    expect(user.page.locator("#surface")).to_have_class(re.compile("stale"))
+    assert user.press("Undo").messages() == ""
+    assert user.page.locator(".stale:visible").count() == 0
+
+
+def test_the_address_holds_the_scenario_and_a_released_link_still_opens(visit):
+    user = visit(fragment=(FIXTURES / "format-1.link").read_text().strip())
+    assert user.scenario() == json.loads((FIXTURES / "format-1.json").read_text(encoding="utf-8"))
+    assert user.r0 == 4.79
+    edited = user.type("recovery", "20").scenario()
+    assert from_link(user.page.url) == edited
+    user.page.reload()
+    assert user.wait().scenario() == edited
+    user.press("Share")
+    assert from_link(user.page.get_by_label("Link to this scenario").input_value()) == edited
+
+
+def test_a_damaged_link_says_so_and_shows_no_default(visit):
+    good = models.example(MODELS["sir"].example).to_dict()
+    user = visit(fragment=to_link(good)[:-6])
+    assert "This link is damaged" in user.messages()
+    assert user.scenario() is None
+    expect(user.page.locator("[data-number=r0]")).to_have_count(0)
+    user.open(good | {"recovery": {"kind": "<img src=x>"}, "initial": [], "transmission": {"strength": 1, "mixing": 3}})
+    expect(user.page.locator("#messages")).to_contain_text("not understood")
+    expect(user.page.locator("img")).to_have_count(0)
+
+
+def test_a_country_fills_in_the_population_and_contacts(user):
+    user.choose("country", "Nigeria").choose("year", "1990")
+    assert user.scenario("mortality") == user.scenario("fertility") == {"kind": "country", "code": "NGA", "year": 1990}
+    assert user.scenario("transmission.mixing") == {"kind": "country", "code": "NGA"}
+    expect(user.page.locator("[data-figure=pyramid]")).to_contain_text("Nigeria, 1990")
+    expect(user.control("mortality")).to_contain_text("Licence")
+
+
+def test_switching_model_keeps_what_is_shared_and_undo_brings_back_the_rest(user):
+    user.choose("example", "Hepatitis B carriers in Nigeria")
+    before = user.scenario()
+    user.choose("model", MODELS["sir"].title)
+    assert user.scenario("model") == "sir"
+    assert user.scenario("mortality") == before["mortality"]
+    assert user.scenario("vertical") is None
+    assert user.press("Undo").scenario() == before
+    expect(user.page.locator("#model")).to_have_value(MODELS[before["model"]].title)
+
+
+def test_clicking_the_diagram_moves_there_and_can_start_on_the_branch(user):
+    before = user.scenario(STRENGTH)
+    area = user.page.locator("#diagram .nsewdrag")
+    top = user.page.locator("#diagram .plot").evaluate("plot => plot.layout.xaxis.range[1]")
+    user.page.mouse.click(*user.centre(area), delay=80)
+    user.page.wait_for_function("before => epilexis.state.get('transmission.strength') !== before", arg=before)
+    assert user.wait().scenario(STRENGTH) == pytest.approx(top / 2, rel=0.02)
+    user.press("Start run on click")
+    user.page.wait_for_timeout(400)  # or Plotly takes the two clicks for a double one
+    user.page.mouse.click(*user.centre(user.page.locator("#diagram .point").last), delay=80)
+    user.page.wait_for_function("() => epilexis.state.get('initial.near')")
+    state = models.summarise(models.read_scenario(user.scenario()), stability=False).states[0]
+    assert user.scenario("initial.near.prevalence") == pytest.approx(state.prevalence, rel=1e-3)
+    user.press("Start run on click")
+
+
+def test_zoom_survives_an_edit_and_3d_returns_after_a_drag(user):
+    user.drag(user.page.locator("#surface-map .nsewdrag"), right=90, up=60)
+    zoom = "plot => plot.layout.xaxis.range"
+    zoomed = user.page.locator("#surface-map .plot").evaluate(zoom)
+    assert zoomed[0] > 0
+    assert user.type(STRENGTH, "0.04").page.locator("#surface-map .plot").evaluate(zoom) == zoomed
+    assert '"surface"' in user.press("3D view").figure("surface")
+    user.draw("transmission.susceptibility", point=3, release=False)
+    expect(user.page.locator("#surface-map")).to_be_visible()
+    user.page.mouse.up()
+    expect(user.page.locator("#surface-3d")).to_be_visible()
+    user.press("3D view")
+
+
+def test_only_the_tab_in_view_is_computed(user):
+    expect(user.tab("Stability").locator("[data-figure=eigenvalues] .point").first).to_be_visible()
+    with user.page.expect_request(lambda sent: "tab-reply" in (sent.post_data or "")) as asked:
+        user.type(STRENGTH, "0.04")
+    assert asked.value.post_data_json["inputs"][0]["value"]["tab"] == "eigenvalues"
+
+
+def test_every_model_s_formulas_render(user):
+    panel = user.tab("Theory")
+    for model in MODELS.values():
+        user.load(models.example(model.example).to_dict())
+        expect(panel).to_contain_text(model.paper)
+        expect(panel.locator("mjx-container")).to_have_count(len(model.equations), timeout=20_000)
+        expect(panel.locator("[data-mml-node=merror], [data-mml-node=mtext][fill=red]")).to_have_count(0)
+        assert panel.locator(".badge").count() > 0
+
+
+def test_a_connection_lost_in_mid_drag_loses_nothing(user):
+    r0 = user.r0
+    user.draw("transmission.susceptibility", point=3, up=5, release=False)
+    failures = iter([lambda route: route.fulfill(status=502)] * 2)
+    user.page.route("**/_dash-update-component*", lambda route: next(failures, lambda route: route.abort())(route))
+    x, y = user.centre(user.page.locator(".handle:focus"))
+    user.page.mouse.move(x, y - 25, steps=3)
+    user.page.mouse.up()
+    expect(user.page.locator("#connection")).to_contain_text("Reconnecting")
+    drawn = user.scenario()
+    user.page.unroute("**/_dash-update-component*")
+    user.wait()
+    expect(user.page.locator("#connection")).to_be_empty()
+    assert user.scenario() == from_link(user.page.url) == drawn
+    assert r0 < user.r0 == pytest.approx(models.summarise(models.read_scenario(drawn)).threshold.r0, rel=5e-3)
+    assert user.page.locator(".stale:visible").count() == 0
