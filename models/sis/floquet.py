@@ -68,6 +68,12 @@ class Guide:
         self.left = left / (left @ self.right)
 
 
+def _bounded(point: Array, safe: Array, people: Array) -> tuple[Array, float]:
+    """A shape and a logarithm, kept in reach of `safe`. Only the leading solution is positive, so the shape must be."""
+    shape = point[:-1] if np.abs(point[:-1]) @ people < 1.1 * point[:-1] @ people else safe[:-1]
+    return shape / (people @ shape), float(min(max(point[-1], safe[-1] - 0.7), safe[-1] + 0.7))
+
+
 def leading_mode(
     period: Callable[[Array, float], tuple[Array, float]],
     length: float,
@@ -82,47 +88,56 @@ def leading_mode(
     """
     people, left = guide.people, guide.left
     weights = np.sqrt((people + np.abs(left) / np.abs(left).sum()) / 2)
-    exponent = 0.0
+    start = np.append(guide.right, 0.0) if guess is None else np.append(guess.shape, guess.value)
+    exponent, safe = 0.0, start
 
-    def step(point: Array) -> tuple[Array, Array]:
-        nonlocal exponent
-        shape, parameter = point[:-1], float(point[-1])
+    def step(point: Array) -> tuple[Array, Array, float]:
+        nonlocal exponent, safe
+        shape, parameter = _bounded(point, safe, people)
         later, scale = period(shape, parameter)
+        safe = np.append(later, parameter)
         factor = (left @ later) / (left @ shape)
         if not factor > 0:
-            return np.append(later, parameter), np.full(1, 1.0 if factor <= 0 else np.nan)
+            return safe, np.full(1, 1.0 if factor <= 0 else np.nan), math.inf
         exponent = (scale + math.log(factor)) / length
         better = later / factor + guide.response(later / factor - shape) / length
-        if np.abs(better) @ people > 1.5 * better @ people:
-            better = later
-        better = better / (people @ better)
-        move = 0.0 if slope is None else min(max(-exponent / slope, -0.7), 0.7)
-        change = weights * (better - shape) / np.linalg.norm(weights * better)
-        return np.append(better, parameter + move), np.append(change, move)
+        better /= people @ better
+        move = 0.0 if slope is None else -exponent / slope
+        change = np.append(weights * (better - shape) / np.linalg.norm(weights * later), move)
+        return np.append(better, parameter + move), change, float(np.linalg.norm(change))
 
-    start = np.append(guide.right, 0.0) if guess is None else np.append(guess.shape, guess.value)
     found = fixed_point(step, start, _TOLERANCE, _MOST_PERIODS)
     if np.abs(found[:-1]) @ people > 1.2:
         raise SolverError("The leading seasonal mode was not found. Try a smaller swing, or let all ages mix a little.")
     return Mode(found[:-1], exponent if slope is None else float(found[-1]))
 
 
-def cycle(period: Period, equation: Equation, linear: Linearised, guess: Array) -> tuple[Array, Record]:
-    """The endemic periodic solution at the start of the period, and its record."""
+def cycle(period: Period, equation: Equation, linear: Linearised, steady: Array, guess: Array) -> tuple[Array, Record]:
+    """The endemic periodic solution at the start of the period, and its record. `linear` is taken at `steady`.
+
+    The unknowns are a shape and the logarithm of its size, so the search cannot end at the infection-free solution.
+    Near the threshold the size needs far larger corrections than the shape, and must not disturb it.
+    """
     people, weights = equation.people, np.sqrt(equation.people)
-    records = []
+    steady = steady / (people @ steady)
+    slowness = 1 + abs(people @ linear.response(steady)) / period.length
+    start = np.append(guess / (people @ guess), math.log(people @ guess))
+    safe, records = start, []
 
-    def step(infected: Array) -> tuple[Array, Array]:
-        shape, scale, record = period(equation, infected, True)
+    def step(point: Array) -> tuple[Array, Array, float]:
+        nonlocal safe
+        shape, size = _bounded(point, safe, people)
+        size = min(size, math.log(1.3 / shape.max()))
+        later, scale, record = period(equation, shape * math.exp(size), True)
         records[:] = [record]
-        change = shape * math.exp(scale) - infected
-        change += linear.response(change) / period.length
-        # Residuals are relative and falls are damped, which keeps the search off the infection-free solution.
-        size = people @ np.abs(infected)
-        change /= 1 + max(-(people @ change) / size, 0)
-        better = infected + change
-        if np.abs(better) @ people > 1.2 * better @ people or better.max() > 1.5:
-            better = shape * math.exp(scale)
-        return better, weights * change / np.linalg.norm(weights * infected)
+        growth = scale + math.log(abs(people @ later)) - size
+        later = later / (people @ later)
+        safe = np.append(later, size + growth)
+        slow = linear.response(later - shape + math.expm1(min(growth, 1)) * later) / period.length
+        change = later - shape + slow - (people @ slow) * steady
+        move = growth + people @ slow
+        residual = np.append(weights * change / np.linalg.norm(weights * later), move / slowness)
+        return np.append(shape + change, size + move), residual, max(float(np.linalg.norm(residual)), abs(move))
 
-    return fixed_point(step, guess, 5 * _TOLERANCE, _MOST_PERIODS), records[0]
+    found = fixed_point(step, start, 5 * _TOLERANCE, _MOST_PERIODS)
+    return found[:-1] * math.exp(found[-1]), records[0]

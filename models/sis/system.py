@@ -157,7 +157,8 @@ class SisSystem(System):
         equation, steps = self.equation.scaled(strength), self._cycle_steps(strength, steady)
         while True:
             try:
-                infected, record = cycle(Period(equation, steps, self.level, self.section), equation, linear, guess)
+                period = Period(equation, steps, self.level, self.section)
+                infected, record = cycle(period, equation, linear, steady, guess)
                 return self._observe(record, np.array([infected, steady]))
             except TooStiff:
                 steps = rounded(1.4 * steps)
@@ -214,6 +215,9 @@ class SisSystem(System):
             self.equation.scaled(strength), shapes, scales, self.section, steps, saturating=True
         )
         return shapes[0], float(scales[0])
+
+    def is_stable(self, state: State, strength: float) -> bool:
+        return True
 
     def with_stability(self, state: State, strength: float, many: bool = False) -> State:
         """Stable by Theorem 6.1. The eigenvalue is the leading Floquet exponent, which is real."""

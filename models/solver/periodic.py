@@ -11,20 +11,22 @@ from . import work
 _MEMORY = 24
 _NEAR = 0.25  # further away the map is too far from linear for extrapolation to help
 
+Step = Callable[[Array], tuple[Array, Array, float]]
 
-def fixed_point(step: Callable[[Array], tuple[Array, Array]], guess: Array, tolerance: float, most: int) -> Array:
-    """`step` gives a better point, and a residual scaled so that its length is a relative error.
 
-    The point returned is the one from the last call of `step`.
+def fixed_point(step: Step, guess: Array, tolerance: float, most: int) -> Array:
+    """`step` gives a better point, a residual in relative terms, and an estimate of the error left.
+
+    Guesses are not remembered, so `step` may replace one that is out of bounds. The last step's point is returned.
     """
     points: list[Array] = []
     residuals: list[Array] = []
     best = np.inf
     for _ in range(most):
         work.check()
-        point, residual = step(guess)
+        point, residual, error = step(guess)
         length = float(np.sqrt(residual @ residual))
-        if length <= tolerance:
+        if error <= tolerance:
             return point
         if not np.isfinite(length):
             break
@@ -37,8 +39,7 @@ def fixed_point(step: Callable[[Array], tuple[Array, Array]], guess: Array, tole
             sizes = np.sqrt((changes**2).sum(axis=1)) + 1e-300
             changes /= sizes[:, None]
             gram = changes @ changes.T + 1e-12 * np.eye(len(sizes))
-            leap = (np.linalg.solve(gram, changes @ residual) / sizes) @ (np.array(points) - point)
-            guess = point + leap * min(1, 0.5 * np.abs(point).max() / (np.abs(leap).max() + 1e-300))
+            guess = point + (np.linalg.solve(gram, changes @ residual) / sizes) @ (np.array(points) - point)
         if length <= _NEAR:
             points, residuals = [*points[-_MEMORY:], point], [*residuals[-_MEMORY:], residual]
     raise SolverError("The seasonal cycle did not converge. Try a smaller swing, or let all age groups mix a little.")
