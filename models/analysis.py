@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 from scipy.optimize import brentq
@@ -16,6 +17,7 @@ from .scenario import STRENGTH, Endemic, Scenario
 from .solver import stepping, work
 from .solver.system import System
 
+Detail = Literal["verdict", "rightmost", "many"]
 FINEST = 4
 _THRESHOLD_TOLERANCE = 3e-5
 STATE_TOLERANCE = 3e-4
@@ -120,12 +122,12 @@ def endemic_states(scenario: Scenario, thorough: bool = False) -> tuple[tuple[St
 
 
 @lru_cache(maxsize=64)
-def _with_stability(scenario: Scenario, many: bool) -> tuple[tuple[State, ...], tuple[str, ...]]:
+def _with_stability(scenario: Scenario, detail: Detail) -> tuple[tuple[State, ...], tuple[str, ...]]:
     states, level = _states(scenario, True)
     judged, warnings = [], []
     for state in states:
         try:
-            found, settled = _judge(scenario, state, level, many)
+            found, settled = _judge(scenario, state, level, detail)
         except BudgetError:
             raise
         except SolverError:
@@ -139,15 +141,19 @@ def _with_stability(scenario: Scenario, many: bool) -> tuple[tuple[State, ...], 
     return tuple(judged), tuple(warnings)
 
 
-def _judge(scenario: Scenario, state: State, level: int, many: bool) -> tuple[State, bool]:
+def _judge(scenario: Scenario, state: State, level: int, detail: Detail) -> tuple[State, bool]:
     """Stability on successive meshes, until two agree."""
     found, strength = None, scenario.strength
     for mesh in (system(scenario, k) for k in range(level - 1, min(level + 2, FINEST + 1))):
         own = replace(state, vector=(mesh.follow(state, strength) or state).vector)
-        coarse, found = (
-            found,
-            replace(mesh.with_stability(own, strength, many and found is not None), vector=state.vector),
-        )
+        coarse = found
+        if detail == "verdict":
+            found, clear = mesh.with_verdict(own, strength)
+        else:
+            found, clear = mesh.with_stability(own, strength, detail == "many" and coarse is not None), False
+        found = replace(found, vector=state.vector)
+        if clear:
+            return found, found.stable is not None
         if coarse is None or coarse.stable != found.stable:
             continue
         if coarse.eigenvalue is None or found.eigenvalue is None:
@@ -159,11 +165,15 @@ def _judge(scenario: Scenario, state: State, level: int, many: bool) -> tuple[St
     return replace(state, stable=found.stable if coarse.stable == found.stable else None), False
 
 
-def summarise(scenario: Scenario, *, stability: bool = True) -> Summary:
-    """R0 and every endemic state. Without `stability` it is quicker, and finds only states on the branch."""
+def summarise(scenario: Scenario, *, stability: bool = True, eigenvalues: bool = True) -> Summary:
+    """R0 and every endemic state.
+
+    Without `eigenvalues` it is quicker: states are stable or not, but may lack their rightmost eigenvalue. Without
+    `stability` it is quicker still, and finds only the states that the branch leads to.
+    """
     found, warnings = _threshold(scenario.structure(), scenario.strength)
     if stability:
-        states, doubts = _with_stability(_essentials(scenario), False)
+        states, doubts = _with_stability(_essentials(scenario), "rightmost" if eigenvalues else "verdict")
     else:
         states, doubts = endemic_states(scenario)[0], ()
     if (error := max((state.error for state in states), default=0)) > 1e-2:
@@ -176,7 +186,7 @@ def summarise(scenario: Scenario, *, stability: bool = True) -> Summary:
 
 def spectra(scenario: Scenario) -> tuple[State, ...]:
     """The endemic states, each with enough `eigenvalues` to draw."""
-    return _with_stability(_essentials(scenario), True)[0]
+    return _with_stability(_essentials(scenario), "many")[0]
 
 
 def starting_state(scenario: Scenario, initial: Endemic) -> tuple[State, System] | None:

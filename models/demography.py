@@ -48,7 +48,7 @@ class Population:
         return np.bincount(group, mesh.weights * self.density(mesh.nodes), len(edges) + 1)[1:-1].astype(float)
 
     def elasticities(self, mesh: Mesh, by_density: Array, by_parents: Array, growing: bool) -> tuple[Array, Array]:
-        """Turns a quantity's elasticities to ψ and π, as densities at the nodes, into those to mortality and fertility."""
+        """Turns elasticities to ψ and π, as densities at the nodes, into those to mortality and fertility."""
         age, parents = mesh.nodes, self.parents(mesh.nodes)
         by_fertility = by_parents - (mesh.weights @ by_parents) * parents
         by_survival = by_density - (mesh.weights @ by_density) * self.density(age) + by_fertility

@@ -16,7 +16,7 @@ Regime = Literal["dies out", "endemic", "bistable", "oscillating", "unknown"]
 
 @dataclass(frozen=True)
 class Outcome:
-    """The regime "bistable" stands for any case of several endemic states, or of one below threshold: the start matters.
+    """Here "bistable" is any case of several endemic states, or of one below threshold: the start matters.
 
     "oscillating" is a single endemic state that is unstable. "unknown" has a `reason`.
     """
@@ -73,7 +73,7 @@ def at_point(scenario: Scenario, paths: Sequence[str], values: Sequence[float]) 
 
 
 def regime_map(scenario: Scenario, paths: Sequence[str], points: Sequence[Sequence[float]]) -> list[Outcome]:
-    """The outcome at each point, which has a value for each of `paths`. Points that share all but strength are cheap."""
+    """The outcome at each point, a value for each of `paths`. Points that differ only in strength are cheap."""
     scenario = scenario.bare()
     at_point(scenario, paths, [parameter(scenario, path).value for path in paths])  # a bad axis is an error
     top = max((point[list(paths).index(STRENGTH)] for point in points), default=0) if STRENGTH in paths else 0

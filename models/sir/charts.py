@@ -78,6 +78,7 @@ def kernel(scenario: Sir, time: float | None) -> list[Chart]:
     cases = np.maximum(scenario.strength * exposed @ caused.T, 0)
     width = age[1] - age[0]
     offspring = cases.sum(axis=0) * width
+    most, births = offspring.max(), " Infection at birth is not shown." if rates.vertical else ""
     early = exposed @ dominant(system.next_generation(scenario.strength))[1][:-1]
     densities = {"Early in an outbreak": early} | {
         name: people * profile.force * profile.susceptible for name, profile in profiles(scenario, age).items()
@@ -85,15 +86,16 @@ def kernel(scenario: Sir, time: float | None) -> list[Chart]:
     series = [Series(name, age, density / (density.sum() * width or 1)) for name, density in densities.items()]
     return [
         Chart(
-            "kernel", "Next-generation kernel", "Age at infection of who infects (years)", "Age of who is infected (years)",
+            "kernel", "Next-generation kernel",
+            "Age at infection of who infects (years)", "Age of who is infected (years)",
             x=age, y=age, z=cases, z_label="New cases per year of age",
             caption=f"Before anyone has recovered, a case at age {age[offspring.argmax()]:.1f} infects most: "
-            f"about {offspring.max():,.{0 if offspring.max() > 10 else 1}f} people." + (" Infection at birth is not shown." if rates.vertical else ""),
+            f"about {most:,.{0 if most > 10 else 1}f} people.{births}",
         ),
         Chart(
             "cases", "Who gets infected", AGE, "Share of new cases per year of age",
             (*series, Series("The population", age, people, style="dashed")),
-            caption=f"Early in an outbreak the mean age at infection is about {age @ early / (early.sum() or 1):.0f} years.",
+            caption=f"The first cases of an outbreak are on average {age @ early / (early.sum() or 1):.0f} years old.",
         ),
     ]  # fmt: skip
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..curves import Array
-from ..solver.compiled import compiled
+from ..solver.compiled import compiled, inner
 
 PARTS = 4  # points per cell at which `spared` is followed, since a dose can change it within a cell
 INFECTED, INCIDENCE, SUSCEPTIBLE, VACCINATED = range(4)
@@ -21,6 +21,7 @@ INFECTED, INCIDENCE, SUSCEPTIBLE, VACCINATED = range(4)
 
 class Cells(NamedTuple):
     width: float
+    per_row: int
     exposure: Array  # (mixing terms, cells)
     pressure: Array  # (mixing terms, cells)
     support: NDArray[np.intp]  # (mixing terms, 2): the cells in which each term is not zero
@@ -42,10 +43,10 @@ class Carried(NamedTuple):
     infected: Array
     spared: Array
     vaccinated: Array
-    clock: NDArray[np.int64]  # cells of time gone, totals recorded, and the depth of rescaling
+    clock: NDArray[np.int64]  # cells of time gone, totals recorded, columns filled, and the depth of rescaling
 
 
-@compiled
+@inner
 def _dot(first: Array, second: Array) -> float:
     total = 0.0
     for k in range(len(first)):
@@ -53,27 +54,37 @@ def _dot(first: Array, second: Array) -> float:
     return total
 
 
-@compiled
+@inner
+def _bound(values: Array) -> float:
+    """A little above the largest of these non-negative numbers. Unlike a search for the maximum, it vectorises."""
+    total = 0.0
+    for k in range(len(values)):
+        square = (values[k] + 1e-9) ** 2
+        total += ((square * square) ** 2) ** 2
+    return float(total ** (1 / 16))
+
+
+@inner
 def _force(cells: Cells, infected: Array, terms: Array, force: Array) -> None:
     """λ in each cell, into force[1:-1]."""
     for k in range(len(terms)):
         low, high = cells.support[k, 0], cells.support[k, 1]
         terms[k] = _dot(cells.pressure[k, low:high], infected[low:high])
-    inner, external = force[1:-1], cells.external
-    for c in range(len(inner)):
-        inner[c] = external[c]
+    within, external = force[1:-1], cells.external
+    for c in range(len(within)):
+        within[c] = external[c]
     for k in range(len(terms)):
         low, high = cells.support[k, 0], cells.support[k, 1]
-        size, target, shape = _dot(cells.core[k], terms), inner[low:high], cells.exposure[k, low:high]
+        size, target, shape = _dot(cells.core[k], terms), within[low:high], cells.exposure[k, low:high]
         for c in range(len(target)):
             target[c] += size * shape[c]
 
 
-@compiled
+@inner
 def _slopes(
     phase: float, force: Array, recovery: Array, spared: Array, state: Array, slope: Array, present: Array
 ) -> None:
-    """`state` and `slope` are rows (escaped, infected). Leaves the susceptible share of each cell in `present`."""
+    """`state` and `slope` are rows (escaped, infected). Leaves each cell's susceptible share in `present`."""
     escaped, infected, lose, gain = state[0], state[1], slope[0], slope[1]
     older, here, start, end = escaped[1:], force[1:], spared[0], spared[1]
     for c in range(len(present)):
@@ -84,21 +95,37 @@ def _slopes(
         lose[c] = -escaped[c] * (force[c] + phase * (here[c] - force[c]))
 
 
-@compiled
+@inner
 def _combine(target: Array, base: Array, factor: float, slope: Array) -> None:
     for k in range(len(target)):
         target[k] = base[k] + factor * slope[k]
 
 
-@compiled
+@inner
 def _add(target: Array, factor: float, values: Array) -> None:
     for k in range(len(target)):
         target[k] += factor * values[k]
 
 
+@inner
+def _add_product(target: Array, factor: float, first: Array, second: Array) -> None:
+    for k in range(len(target)):
+        target[k] += factor * first[k] * second[k]
+
+
+@compiled
+def _flush(column: Array, rows: Array, size: int) -> None:
+    """Adds the cells to the rows of the surface that they lie in, and empties them."""
+    for quantity in range(4):
+        for row in range(rows.shape[1]):
+            for c in range(row * size, min(row * size + size, column.shape[1])):
+                rows[quantity, row] += column[quantity, c]
+    column[:] = 0
+
+
 @compiled
 def _age_spared(cells: Cells, points: Array, means: Array, reached: Array) -> None:
-    """Moves `points` on by a cell; `means` gets the cell means before and after, `reached` what each cohort lost."""
+    """Moves `points` on a cell. `means` gets the cell means before and after, `reached` each cohort's loss."""
     count = len(reached)
     means[0], means[1], reached[:] = 0, 0, 0
     for part in range(PARTS):
@@ -126,7 +153,7 @@ def _move_infected(cells: Cells, infected: Array) -> float:
 
 @compiled
 def _rescale(cells: Cells, infected: Array, depth: int) -> int:
-    """In a trough too deep for floating point the equations are linear, so the infected are kept 1e50^depth too large."""
+    """In a trough too deep for floating point all is linear, so the infected are kept 1e50^depth too large."""
     size = _dot(cells.people, infected)
     if 0 < size < 1e-100 and cells.external.max() == 0:
         infected *= 1e50
@@ -141,7 +168,7 @@ def _rescale(cells: Cells, infected: Array, depth: int) -> int:
 def advance(
     cells: Cells, carried: Carried, times: Array, totals: Array, columns: Array, sums: Array, steps: int
 ) -> None:
-    """Goes on for about `steps` steps, filling `totals` at `times` and `sums` (columns, quantities, cells) over time."""
+    """Takes about `steps` steps, filling `totals` at `times`, and `sums` (columns, quantities, rows) over time."""
     count, width = len(cells.people), cells.width
     shape = (2, count + 1)
     state, trial, slope, total = np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape)
@@ -150,7 +177,8 @@ def advance(
     escaped, infected, vaccinated = state[0], state[1, :count], carried.vaccinated
     force, terms, means = np.zeros(count + 2), np.empty(len(cells.core)), np.empty((2, count))
     now, reached, later = np.zeros((4, count)), np.empty(count), np.empty(count)
-    gone, recorded, depth = carried.clock[0], carried.clock[1], carried.clock[2]
+    column = np.zeros((4, count))
+    gone, recorded, filled, depth = carried.clock
     stiffness = cells.recovery.max() / 1.6
     while recorded < len(times) and steps > 0:
         origin = time = gone * width
@@ -166,12 +194,12 @@ def advance(
                 phase = (time - origin) / width
                 _force(cells, infected, terms, force)
                 _slopes(phase, force, cells.recovery, means, state, slope, now[SUSCEPTIBLE])
-                unit, strongest = 10.0 ** (-50.0 * depth), 0.0
-                for c in range(count):
-                    now[INFECTED, c] = unit * infected[c]
-                    now[INCIDENCE, c] = unit * force[c + 1] * now[SUSCEPTIBLE, c]
-                    now[VACCINATED, c] = vaccinated[c] + phase * (later[c] - vaccinated[c])
-                    strongest = max(strongest, force[c + 1])
+                unit = 10.0 ** (-50.0 * depth)
+                if times[recorded] <= time + 1e-11:
+                    for c in range(count):
+                        now[INFECTED, c] = unit * infected[c]
+                        now[INCIDENCE, c] = unit * force[c + 1] * now[SUSCEPTIBLE, c]
+                        now[VACCINATED, c] = vaccinated[c] + phase * (later[c] - vaccinated[c])
                 while recorded < len(times) and times[recorded] <= time + 1e-11:
                     for quantity in range(4):
                         totals[quantity, recorded] = _dot(cells.people, now[quantity])
@@ -180,7 +208,7 @@ def advance(
                     break
                 growth = abs(_dot(cells.people, slope[1])) / (_dot(cells.people, infected) + 1e-300)
                 pace = max(
-                    stiffness, strongest / (2 * cells.accuracy), min(growth, cells.fastest_growth) / cells.accuracy
+                    stiffness, _bound(force) / (2 * cells.accuracy), min(growth, cells.fastest_growth) / cells.accuracy
                 )
                 left = min(end, times[recorded]) - time
                 step = left / max(1.0, math.ceil(left * pace - 1e-9))
@@ -189,7 +217,9 @@ def advance(
                     recorded = len(times)
                     break
                 steps -= 1
-                column = sums[min(np.searchsorted(columns, time + step / 2) - 1, len(sums) - 1)]
+                if time + step / 2 > columns[filled + 1] and filled + 1 < len(sums):
+                    _flush(column, sums[filled], cells.per_row)
+                    filled += 1
                 _combine(flat_total, flat_state, step / 6, flat_slope)
                 for lead, weight in ((0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6)):
                     _combine(flat_trial, flat_state, lead * step, flat_slope)
@@ -199,9 +229,9 @@ def advance(
                     if lead == 0.5:  # the two middle stages stand for the step in the surfaces
                         _add(column[INFECTED], unit * step / 2, trial[1])
                         _add(column[SUSCEPTIBLE], step / 2, now[SUSCEPTIBLE])
-                        for c in range(count):
-                            column[INCIDENCE, c] += unit * step / 2 * force[c + 1] * now[SUSCEPTIBLE, c]
-                _add(column[VACCINATED], step, now[VACCINATED])
+                        _add_product(column[INCIDENCE], unit * step / 2, force[1:], now[SUSCEPTIBLE])
+                _add(column[VACCINATED], step * (1 - phase - step / width / 2), vaccinated)
+                _add(column[VACCINATED], step * (phase + step / width / 2), later)
                 for k in range(len(flat_state)):
                     flat_state[k] = flat_total[k] if flat_total[k] > 1e-200 else 0.0
                 time += step
@@ -215,4 +245,5 @@ def advance(
         depth = _rescale(cells, infected, depth)
         gone += 1
     carried.escaped[:], carried.infected[:] = escaped, infected
-    carried.clock[0], carried.clock[1], carried.clock[2] = gone, recorded, depth
+    _flush(column, sums[filled], cells.per_row)
+    carried.clock[0], carried.clock[1], carried.clock[2], carried.clock[3] = gone, recorded, filled, depth

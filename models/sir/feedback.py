@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..curves import Array
-from ..solver.compiled import compiled
+from ..solver.compiled import compiled, inner
 from ..solver.mesh import DERIVATIVE, INFLOW, NODES, OUTFLOW
 from ..solver.stability import Complex, Feedback
 from .rates import Sampled
@@ -32,7 +32,7 @@ def feedback(at: Sampled, core: Array, strength: float, force: Array, susceptibl
     return loop
 
 
-@compiled
+@inner
 def _factor(matrix: Complex, shift: complex, decay: Array, width: float) -> None:
     """LU of the element's operator, with the diagonal inverted. Its symmetric part is positive, so no pivoting."""
     for row in range(NODES):
@@ -48,7 +48,7 @@ def _factor(matrix: Complex, shift: complex, decay: Array, width: float) -> None
                 matrix[row, column] -= matrix[row, k] * matrix[k, column]
 
 
-@compiled
+@inner
 def _solve(matrix: Complex, values: Complex) -> complex:
     """In place; returns the value that leaves the element."""
     for row in range(1, NODES):
@@ -90,6 +90,7 @@ def _respond(
     for n in range(len(zs)):
         lost[:], infected[:] = 0, 0
         lost[rank], infected[rank] = newborn, 1
+        begun = 0  # the inputs from here to `rank` have not acted yet
         result = out[n]
         for e in range(len(widths)):
             width, base = widths[e], e * NODES
@@ -110,9 +111,11 @@ def _respond(
                 for j in range(NODES):
                     by_p += measures[base + j, row] * from_p[j]
                     by_i += measures[base + j, row] * from_i[j]
-                for k in range(rank + 1):
+                for slot_in in range(begun + 1 if by_i != 0 or by_p != 0 else 0):
+                    k = slot_in if slot_in < begun else rank
                     result[row, k] += by_p * lost[k] + by_i * infected[k]
-            for k in range(rank + 1):
+            for slot_in in range(begun + 1):
+                k = slot_in if slot_in < begun else rank
                 infected[k] = i_to_i * infected[k] + p_to_i * lost[k]
                 lost[k] *= p_to_p
                 if abs(infected[k].real) + abs(infected[k].imag) < 1e-150:
@@ -120,6 +123,7 @@ def _respond(
                 if abs(lost[k].real) + abs(lost[k].imag) < 1e-150:
                     lost[k] = 0
 
+            begun = max(begun, last[e])
             for k in range(first[e], last[e]):
                 for j in range(NODES):
                     p[j] = width * exposure[base + j, k]

@@ -26,6 +26,7 @@ class Rates:
         self.external = schedules.curve(scenario.outside)
         self.vertical, self.growing = scenario.born_infected, scenario.growing
         self._shaping = [self.susceptibility, self.infectiousness, self.recovery, self.vaccination, self.external]
+        self._meshes: dict[float, Mesh] = {}
 
     def unvaccinated(self, age: Array) -> Array:
         """Θ(a)"""
@@ -39,6 +40,11 @@ class Rates:
 
     def mesh(self, reach: float) -> Mesh:
         """Fit for strengths up to `reach`."""
+        if reach not in (known := self._meshes):
+            known = self._meshes = {key: mesh for key, mesh in known.items() if key == 0} | {reach: self._fit(reach)}
+        return known[reach]
+
+    def _fit(self, reach: float) -> Mesh:
         jumps = np.concatenate([[0], self.mixing.breaks, *(curve.jumps for curve in self._shaping)])
         kinks = np.concatenate([self.mixing.breaks, self.susceptibility.breaks, self.external.breaks])
         weights = [self.people.mortality, *([self.people.fertility] if self.vertical or self.growing else [])]

@@ -33,6 +33,7 @@ def _cells(rates: Rates, strength: float, edges: Array, points: Array, level: in
     hazard = rates.vaccination.integral
     return Cells(
         width,
+        round(stepping.ROW / width),
         np.ascontiguousarray(exposure.T),
         np.ascontiguousarray(pressure.T),
         support,
@@ -111,20 +112,19 @@ def march(scenario: Sir, times: Array, level: int) -> Run:
     *shares, notes = _start(scenario, rates, np.minimum(points, rates.end).ravel())
     susceptible, infected, vaccinated = (share.reshape(points.shape) for share in shares)
     carried = Carried(
-        np.ones(count + 1), infected.mean(axis=0), susceptible, vaccinated.mean(axis=0), np.zeros(3, np.int64)
+        np.ones(count + 1), infected.mean(axis=0), susceptible, vaccinated.mean(axis=0), np.zeros(4, np.int64)
     )
 
-    columns = stepping.column_edges(horizon)
-    totals, sums = np.zeros((4, len(times))), np.zeros((stepping.COLUMNS, 4, count))
+    columns, starts = stepping.column_edges(horizon), np.arange(0, count, cells.per_row)
+    totals, sums = np.zeros((4, len(times))), np.zeros((stepping.COLUMNS, 4, len(starts)))
     batch = max(20, int(2e7 / (10 * count + np.diff(cells.support).sum() + cells.core.size)))
     stepping.in_batches(
         lambda: cohorts.advance(cells, carried, times, totals, columns, sums, batch),
         lambda: carried.clock[1] / len(times),
     )
 
-    starts = np.arange(0, count, round(stepping.ROW / width))
     sizes = np.diff(starts, append=count)
-    means = np.add.reduceat(sums, starts, axis=2) / (sizes * columns[1])
+    means = sums / (sizes * columns[1])
     surfaces = _named(means.transpose(1, 2, 0))
     ages = (np.arange(len(starts)) + 0.5) * stepping.ROW
     return Run(scenario, times, ages, (columns[:-1] + columns[1:]) / 2, surfaces, _named(totals), notes=tuple(notes))

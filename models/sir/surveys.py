@@ -74,7 +74,8 @@ def fit_charts(found: Fit) -> list[Chart]:
             caption=f"{yes[used].sum():,.0f} of {total[used].sum():,.0f} are positive. Bars are exact 95% intervals.",
         ),
         Chart(
-            "residuals", "Residuals", AGE, "Deviance residual", (Series("Residual", found.ages, found.residuals, style="points"),),
+            "residuals", "Residuals", AGE, "Deviance residual",
+            (Series("Residual", found.ages, found.residuals, style="points"),),
             caption=f"A good fit keeps most between −2 and 2. The largest is {found.residuals[worst]:.1f}, "
             f"at age {found.ages[worst]:g}.",
         ),

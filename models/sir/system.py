@@ -6,13 +6,13 @@ exponential and i is linear in λs, so one adjoint solve per scenario turns ever
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..curves import Array
 from ..errors import InputError
 from ..results import State, Threshold
+from ..solver.lazy import lazy
 from ..solver.mesh import Transport
 from ..solver.stability import Feedback
 from ..solver.steady import SteadySystem
@@ -55,7 +55,7 @@ class SirSystem(SteadySystem):
                 "vertical",
             )
 
-    @cached_property
+    @lazy
     def _first_generation(self) -> Array:
         return self.per_case[:-1] @ (self.at.unvaccinated[:, None] * self.at.exposure)
 
@@ -63,7 +63,7 @@ class SirSystem(SteadySystem):
         """T(0), on (u, infected newborns)."""
         return np.column_stack([strength * self._first_generation, self.per_birth[:-1]])
 
-    @cached_property
+    @lazy
     def _type(self) -> tuple[float, Array]:
         """The Perron pair of U(0) at strength 1: through any chain of births."""
         cases = self._first_generation
@@ -132,7 +132,7 @@ class SirSystem(SteadySystem):
 
     def feedback(self, vector: Array, strength: float) -> Feedback:
         force, susceptible, born = self.steady(vector, strength)
-        # Waves run at about √(λγ) and leave their mark along cohorts, which the mesh must follow while any are susceptible.
+        # Waves run at about √(λγ) and mark the cohorts; the mesh must follow that while any are susceptible.
         at, counted = self.at, force * susceptible * self.at.people
         frequency = math.sqrt(float(counted @ (force * at.recovery)) / (counted.sum() or 1))
         widest = 2 ** (math.floor(2 * math.log2(3.5 / (frequency + 0.1))) / 2 - self.level)

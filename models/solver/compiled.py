@@ -11,11 +11,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _FAST = {"reassoc", "contract", "nsz", "arcp"}
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **more: Any) -> Function:
     # A cache entry imports the module that wrote it, and this package is both `models` and `epilexis.models`.
     function.__qualname__ = f"{function.__module__}.{function.__name__}"
-    options: dict[str, Any] = {"fastmath": _FAST, "error_model": "numpy", "nogil": True}
+    options: dict[str, Any] = {"fastmath": _FAST, "error_model": "numpy", "nogil": True} | more
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # nowhere to write a cache
         return cast(Function, numba.njit(**options)(function))
+
+
+def inner(function: Function) -> Function:
+    """For a small function that compiled code calls and that makes no array: it is spared counting references."""
+    return compiled(function, _nrt=False, forceinline=True)

@@ -4,7 +4,6 @@ With five nodes an element, integrals of the solution converge at order nine whe
 """
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..curves import Array, Curve
 from . import work
 from .compiled import compiled
+from .lazy import lazy
 
 NODES = 5
 Flags = NDArray[np.bool_]
@@ -143,7 +143,7 @@ class Transport:
         self._free = inverse @ INFLOW
         self._forced = inverse * mesh.widths[:, None, None]
 
-    @cached_property
+    @lazy
     def _passed(self) -> Array:
         return self._free @ OUTFLOW
 

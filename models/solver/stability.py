@@ -20,7 +20,7 @@ Feedback = Callable[[Complex], Complex]
 
 # Fine enough for the ripples that a lifetime's delay makes at low frequency; refined wherever the determinant turns.
 _FREQUENCIES = np.concatenate([np.arange(0, 0.3, 0.03), np.geomspace(0.3, 20, 24), np.geomspace(40, 2e4, 8)])
-_BATCH = 32
+_BATCH = 64
 
 
 def _determinant(feedback: Feedback, z: Complex) -> Complex:
@@ -75,14 +75,17 @@ def scan(feedback: Feedback, real: float = 0.0) -> Scan:
     raise SolverError("The eigenvalues could not be counted.")
 
 
-def polish(feedback: Feedback, guesses: Complex) -> list[complex]:
-    """The roots that the secant method reaches from these guesses, with imaginary part ≥ 0."""
+def polish(feedback: Feedback, line: Scan, most: int) -> list[complex]:
+    """The roots that the secant method reaches from a line's best guesses, with imaginary part ≥ 0."""
     found: list[complex] = []
+    # Far to the left, rounding and the mesh have roots of their own.
+    guesses, floor = line.guesses(most), line.z[0].real - 0.2
+    guesses = guesses[guesses.real > floor - 0.2 * np.abs(guesses.imag)]
     if not len(guesses):
         return found
     previous, z = guesses + 1e-3 * (np.abs(guesses) + 1e-6) * (1 + 1j), guesses
     before = _determinant(feedback, previous)
-    for _ in range(25):
+    for _ in range(16):
         values = _determinant(feedback, z)
         with np.errstate(all="ignore"):
             step = values * (z - previous) / (values - before)
@@ -91,7 +94,7 @@ def polish(feedback: Feedback, guesses: Complex) -> list[complex]:
             step /= np.maximum(1, size / (0.03 + 0.3 * np.abs(z)))
         # A small step after a far jump only means that the determinant was huge there.
         found += list((z - step)[done & (np.abs(z - previous) < 1e-2 * np.abs(z) + 1e-9)])
-        going = ~done & np.isfinite(step)
+        going = ~done & np.isfinite(step) & (z.real > floor - 0.2 * np.abs(z.imag))
         if not going.any():
             break
         previous, before, z = z[going], values[going], (z - step)[going]
@@ -118,7 +121,7 @@ def rightmost(feedback: Feedback, on_axis: Scan) -> list[complex]:
             clear = min(clear, real)
         if roots and clear <= _just_right(roots[0].real):
             return roots
-        roots = [root for root in _distinct(roots + polish(feedback, line.guesses(6))) if root.real <= clear]
+        roots = [root for root in _distinct(roots + polish(feedback, line, 6)) if root.real <= clear]
         best = roots[0].real if roots else -np.inf
         if np.isfinite(clear) and np.isfinite(occupied):
             real = (clear + occupied) / 2
@@ -137,18 +140,21 @@ def _just_right(real: float) -> float:
 
 
 def wave_period(feedback: Feedback, roots: list[complex], kick: Array) -> float | None:
-    """The period of the mode that answers a kick most strongly in prevalence, if it swings before it fades."""
+    """The period of the mode that answers a kick most strongly in prevalence, if it swings back before it has gone."""
     growing = [root for root in roots if root.real > 0 and root.imag > 0]
-    if growing:
-        return 2 * np.pi / growing[0].imag
+    if growing or not roots:
+        return 2 * np.pi / max(growing, key=lambda root: root.real).imag if growing else None
     z = np.array(roots)
     offset = 1e-4 * np.abs(z) + 1e-10
     matrices = feedback(z + offset)
     size = matrices.shape[2]
     push = np.broadcast_to(np.pad(kick, (0, size - len(kick)))[:, None], (len(z), size, 1))
-    response = (matrices[:, -1:] @ np.linalg.solve(np.eye(size) - matrices[:, :-1], push)).ravel()
+    try:
+        response = (matrices[:, -1:] @ np.linalg.solve(np.eye(size) - matrices[:, :-1], push)).ravel()
+    except np.linalg.LinAlgError:
+        return None
     shown = z[np.argmax(np.abs(response) * offset / (np.abs(z.real) + 1e-12))]
-    return float(2 * np.pi / shown.imag) if shown.imag > abs(shown.real) else None
+    return float(2 * np.pi / shown.imag) if shown.imag > 2 * abs(shown.real) else None
 
 
 def more_roots(feedback: Feedback, known: list[complex], most: int = 40) -> list[complex]:
@@ -156,7 +162,7 @@ def more_roots(feedback: Feedback, known: list[complex], most: int = 40) -> list
     roots = list(known)
     for real in known[0].real - np.array([0.02, 0.06, 0.12]):
         try:
-            roots += polish(feedback, scan(feedback, real).guesses(most // 2))
+            roots += polish(feedback, scan(feedback, real), most // 2)
         except SolverError:
             work.check()
     return _distinct(roots)[:most]

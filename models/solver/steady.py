@@ -3,7 +3,6 @@
 import math
 from abc import abstractmethod
 from dataclasses import replace
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..errors import BudgetError, SolverError
 from ..results import Arc, Direction, SpecialKind, SpecialPoint, State
 from . import continuation, stability
 from .continuation import Point
+from .lazy import lazy
 from .system import Diagram, System
 
 _CHORD = 0.05  # the longest straight piece of a drawn branch, as a share of the picture
@@ -44,7 +44,7 @@ class SteadySystem(System):
             return "none"
         return "backward" if self._path[0][0].tangent[-1] < -1e-9 else "forward"
 
-    @cached_property
+    @lazy
     def _path(self) -> tuple[list[Point], bool]:
         if self.outside_source:
             strength = 1e-6 * min(self.reach, self.critical or math.inf)
@@ -114,10 +114,18 @@ class SteadySystem(System):
     def is_stable(self, state: State, strength: float) -> bool | None:
         return stability.scan(self.feedback(state.vector, strength)).roots_to_the_right == 0
 
-    def with_stability(self, state: State, strength: float, many: bool = False) -> State:
+    def with_verdict(self, state: State, strength: float) -> tuple[State, bool]:
         loop = self.feedback(state.vector, strength)
         on_axis = stability.scan(loop)
-        state = replace(state, stable=on_axis.roots_to_the_right == 0)
+        roots = stability.polish(loop, on_axis, 3)
+        period = stability.wave_period(loop, roots, state.vector)
+        clear = all(abs(root.real) > 0.005 + 0.005 * root.imag for root in roots)
+        return replace(state, stable=on_axis.roots_to_the_right == 0, wave_period=period), clear
+
+    def with_stability(self, state: State, strength: float, many: bool = False) -> State:
+        state = self.with_verdict(state, strength)[0]
+        loop = self.feedback(state.vector, strength)
+        on_axis = stability.scan(loop)
         if np.abs(on_axis.values - 1).max() < 1e-12:
             return state  # without feedback a disturbance just ages out, and there is no eigenvalue
         try:
@@ -126,9 +134,8 @@ class SteadySystem(System):
             raise
         except SolverError:
             return state
-        period = stability.wave_period(loop, roots, state.vector)
         roots = stability.more_roots(loop, roots) if many else roots
-        return replace(state, eigenvalue=roots[0], eigenvalues=tuple(roots), wave_period=period)
+        return replace(state, eigenvalue=roots[0], eigenvalues=tuple(roots))
 
     def diagram(self, span: tuple[float, float], stability: bool) -> Diagram:
         points, states = self._drawn(span)
@@ -222,7 +229,7 @@ class SteadySystem(System):
         if depth:
             halves = pairwise([(first, early), (middle, line.roots_to_the_right), (second, late)])
             return [hopf for (a, m), (b, n) in halves if abs(m - n) >= 2 for hopf in self._hopfs(a, b, m, n, depth - 1)]
-        roots = stability.polish(self.feedback(middle.vector, middle.strength), line.guesses(3))
+        roots = stability.polish(self.feedback(middle.vector, middle.strength), line, 3)
         crossing = min((root for root in roots if root.imag > 0), key=lambda root: abs(root.real), default=None)
         point = self._special("hopf", middle, first, second)
         return [replace(point, period=2 * math.pi / crossing.imag) if crossing else replace(point, refined=False)]

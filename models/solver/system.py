@@ -51,9 +51,13 @@ class System(ABC):
     def with_stability(self, state: State, strength: float, many: bool = False) -> State:
         """The state with its stability filled in. `many` asks for enough eigenvalues to draw."""
 
+    def with_verdict(self, state: State, strength: float) -> tuple[State, bool]:
+        """The state with at least `stable` and `wave_period`, and whether that is too clear for the mesh to matter."""
+        return self.with_stability(state, strength), True
+
     def is_stable(self, state: State, strength: float) -> bool | None:
-        """Override this where the verdict is cheaper than the eigenvalue."""
-        return self.with_stability(state, strength).stable
+        """Override this and `with_verdict` where they are cheaper than the rightmost eigenvalue."""
+        return self.with_verdict(state, strength)[0].stable
 
     @abstractmethod
     def diagram(self, span: tuple[float, float], stability: bool) -> Diagram: ...

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from models import BudgetError, branch, budget, simulate, summarise
+from models.interface import MODELS
+from models.solver.mesh import Mesh, Transport
+
+
+def test_the_elements_converge_at_order_nine():
+    errors = []
+    for count in (2, 4):
+        mesh = Mesh(np.linspace(0, 6, count + 1))
+        solved = Transport(mesh, np.ones(len(mesh.nodes))).solve(np.zeros(len(mesh.nodes)), 1.0)
+        errors.append(abs(mesh.weights @ solved + np.expm1(-6)))
+    assert 8.3 < np.log2(errors[0] / errors[1]) < 9.7
+
+
+@pytest.mark.parametrize("name", ["sir-bands", "vertical-carriers"])
+def test_a_run_converges_at_order_two(case, name):
+    scenario, times = case(name), np.arange(21.0)
+    runs = [MODELS[scenario.model].march(scenario, times, level).totals["prevalence"] for level in (1, 2, 3)]
+    assert 1.7 < np.log2(np.abs(runs[0] - runs[1]).max() / np.abs(runs[1] - runs[2]).max()) < 2.4
+
+
+@pytest.mark.parametrize("name", ["sir-bands", "vertical-carriers", "external-spillover", "country-nigeria-hepatitis"])
+def test_a_long_run_ends_on_the_computed_state(case, name):
+    scenario = case(name, horizon=300)
+    end = simulate(scenario, [300], tolerance=2e-3).totals["prevalence"][0]
+    assert end == pytest.approx(summarise(scenario).states[0].prevalence, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["country-uk-rubella", "vertical-carriers", "sir-oscillation"])
+def test_the_error_estimate_of_a_run_covers_its_error(case, name):
+    rough, exact = (simulate(case(name), tolerance=tolerance) for tolerance in (0.02, 5e-4))
+    truth = exact.totals["prevalence"]
+    error = np.max(np.abs(rough.totals["prevalence"] - truth) / (truth + 0.1 * truth.max()))
+    assert 0.1 * rough.error < error < 2 * rough.error
+
+
+def test_a_run_that_cannot_converge_says_so(case, monkeypatch):
+    monkeypatch.setattr("models.solver.stepping._LEVELS", 2)
+    run = simulate(case("sir-three-states", horizon=90, initial={"from": "endemic", "nudge": 0.1}))
+    assert "has not converged" in run.warnings[0]
+
+
+def test_a_spent_budget_refuses_and_spoils_nothing(case):
+    scenario = case("sir-bands", recovery=12.345)
+    for ask in (summarise, simulate, branch):
+        with pytest.raises(BudgetError, match="more work"), budget(0):
+            ask(scenario)
+    assert summarise(scenario).states[0].stable

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from scipy.optimize import brentq, minimize_scalar
+from scipy.stats import binom
+
+from models import InputError, fit, summarise
+from models.sir.surveys import compare_mixing, fit_charts, simulate_survey
+
+SURVEY = {"age": [0.5, 2, 5, 10, 20, 40], "positive": [30, 9, 20, 33, 41, 49], "total": [50] * 6}
+
+
+def test_constant_transmission_is_the_catalytic_model(case):
+    age, positive = np.array(SURVEY["age"][1:]), SURVEY["positive"][1:]
+
+    def minus_two_log(force):
+        return -2 * binom.logpmf(positive, 50, -np.expm1(-force * age)).sum()
+
+    def r0(force):
+        return (1 - 1 / (52 * 75)) * 75 * (52 - force) / 52 / (-np.expm1(-75 * force) / force - 1 / 52)
+
+    best = minimize_scalar(minus_two_log, bounds=(0.01, 1), method="bounded", options={"xatol": 1e-10})
+    ends = [brentq(lambda x: minus_two_log(x) - best.fun - 3.841459, best.x, end) for end in (0.01, 0.5)]
+    found = fit(case("sir-constant"), SURVEY, min_age=1)
+    assert found.force_of_infection == pytest.approx(best.x, rel=1e-5)
+    assert (found.r0, *found.r0_interval) == pytest.approx([r0(force) for force in (best.x, *ends)], rel=1e-4)
+    assert (found.aic, found.degrees_of_freedom) == (pytest.approx(best.fun + 2), 4)
+    assert summarise(found.scenario).threshold.r0 == pytest.approx(found.r0, rel=1e-6)
+    assert [series.name for series in fit_charts(found)[0].series] == ["Survey", "Left out", "Fitted"]
+
+
+def test_every_row_is_used_unless_told_otherwise_and_a_poor_fit_is_said(case):
+    found = fit(case("sir-constant"), SURVEY)
+    assert len(found.ages) == 6
+    assert "fits poorly" in found.warnings[0] and "maternal" in found.warnings[1]
+
+
+@pytest.mark.parametrize("name", ["country-uk-rubella", "vertical-carriers", "external-spillover"])
+def test_a_large_simulated_survey_gives_back_the_strength(case, name):
+    scenario = case(name)
+    found = fit(scenario.at_strength(0.0), simulate_survey(scenario, 2_000_000))
+    assert found.strength == pytest.approx(scenario.strength, rel=0.01)
+    assert "simulated" in found.notes[-1]
+
+
+def test_the_true_mixing_has_the_lowest_aic(case):
+    scenario = case("sir-bands")
+    assert (
+        next(iter(compare_mixing(scenario.replace({"survey": simulate_survey(scenario, 50_000)}))))
+        == "This scenario's mixing"
+    )
+
+
+def test_freeing_the_susceptibility_finds_its_slope_and_widens_the_interval(case):
+    flat = case("sir-constant").at_strength(300.0)
+    truth = flat.replace({"transmission.susceptibility": {"kind": "linear", "at": [0, 30], "values": [1.5, 0.4]}})
+    survey = simulate_survey(truth, 20_000)
+    fixed, free = fit(flat, survey), fit(flat, survey, free_susceptibility=True)
+    curve = free.scenario.transmission.susceptibility.values
+    assert curve[0] > 1.5 * curve[-1] and free.aic < fixed.aic
+    assert np.ptp(free.r0_interval) / free.r0 > np.ptp(fixed.r0_interval) / fixed.r0
+
+
+@pytest.mark.parametrize("positive,side", [(0, "lower"), (50, "upper")])
+def test_a_survey_without_information_is_not_fitted_with_confidence(case, positive, side):
+    found = fit(case("sir-constant"), {"age": [30, 40], "positive": [positive] * 2, "total": [50, 50]})
+    assert f"no {side} limit" in found.warnings[0]
+
+
+def test_ages_beyond_the_oldest_are_refused(case):
+    with pytest.raises(InputError, match="aged 80"):
+        fit(case("sir-constant"), {"age": [80], "positive": [1], "total": [2]})

@@ -1,0 +1,54 @@
+"""The command against values computed by two other methods (see docs/methods.md)."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import cli
+
+CASES = sorted((Path(__file__).parents[1] / "reference").glob("*.json"))
+SHARP = {"r0", "type_r", "threshold_strength", "population_growth"}
+
+
+def leaves(value, path=()):
+    if isinstance(value, dict):
+        for key, each in value.items():
+            yield from leaves(each, (*path, key))
+    elif isinstance(value, list):
+        yield (*path, len), len(value)
+        for number, each in enumerate(value):
+            yield from leaves(each, (*path, number))
+    else:
+        yield path, value
+
+
+def tolerance(path, want, expected):
+    if path[-1] is len or path[:2] == ("trajectory", "times"):
+        return 0
+    if path[0] == "trajectory":
+        return 0.01 * want + 0.001 * max(expected["trajectory"]["prevalence"])
+    if "eigenvalue" in path:
+        return 0.002 + (0.02 if path[-1] else 0.05) * abs(want)
+    if "hopfs" in path or ("folds" in path and path[-1] == "prevalence"):
+        return 0.01 * want
+    return (1e-4 if path[-1] in SHARP else 1e-3) * abs(want) + 1e-6 * ("growth" in path[-1])
+
+
+def test_all_fifteen_cases_are_here():
+    assert len(CASES) == 15
+
+
+@pytest.mark.parametrize("file", CASES, ids=lambda file: file.stem)
+def test_the_command_agrees(file, tmp_path, capsys):
+    case = json.loads(file.read_text())
+    expected = case["expected"]
+    (tmp_path / "scenario.json").write_text(json.dumps(case["scenario"]))
+    times = expected.get("trajectory", {"times": [1]})["times"]
+    assert cli.main(["analyse", str(tmp_path / "scenario.json"), "--times", ",".join(map(str, times))]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    got = dict(leaves(printed))
+    for path, want in leaves(expected):
+        exact = isinstance(want, bool | str)
+        assert got[path] == (want if exact else pytest.approx(want, rel=0, abs=tolerance(path, want, expected))), path
+    assert printed["warnings"] == []
