@@ -117,7 +117,7 @@ def read_contacts(grid: Grid, record: Record, population: Population | None = No
     if sorted(down) != sorted(across) or len(set(down)) < len(down):
         raise InputError("The rows and the columns must have the same age groups, each once. Correct the labels.")
     if down != sorted(down) and None in sides:
-        record.warnings.append("Only one side has age labels, and they are out of order. The other is taken to match.")
+        raise InputError("Only one side of the matrix has age labels, and they are out of order. Label both sides.")
     matrix = matrix[np.ix_(np.argsort(down), np.argsort(across))] + 0.0
     if not matrix.any():
         raise InputError("Every number of contacts is 0. Check the sheet or the group.")

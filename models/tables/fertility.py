@@ -51,7 +51,6 @@ def _edges(bands: Bands, record: Record) -> NDArray[np.float64]:
     if math.isinf(edges[-1]):
         width = edges[-2] - edges[-3]
         edges[-1] = max(edges[-2] + width, 50 if bands.ages[-1].form == "open" and width > 1 else 0)
-        record.notes.append(f"The last age group is taken to end at {edges[-1]:g}.")
     return np.minimum(edges, MAX_AGE)
 
 
@@ -65,7 +64,9 @@ def _pick_column(items: list[Labelled], record: Record) -> tuple[Labelled, Bands
         raise InputError('No column holds birth rates. Head one "ASFR", or give the columns "births" and "women".')
     best = rates or births or list(columns.values())
     if len(best) > 1:
-        best = [item for item in best if any(map(is_total, item.series.heads))]
+        # The rate of all births, beside those by birth order or by place.
+        plainest = [item for item in best if all(other.name.startswith(item.name) for other in best)]
+        best = [item for item in best if any(map(is_total, item.series.heads))] or plainest
     default = next(name for name, item in columns.items() if item is best[0]) if len(best) == 1 else None
     item = columns[record.pick("column", columns, default, "Several columns could hold the birth rates.")]
     bands = read_bands(item, record)
@@ -115,11 +116,18 @@ def read_fertility(grid: Grid, record: Record, sheet: str = "") -> Reading:
     record.notes.append(f"The rates are taken as births per {f'{scale:,} women' if scale > 1 else 'woman'}{why}.")
     rates, total = bands.values / scale, float(births.sum() / scale)
     stated = _stated_total(item)
-    if bands.ages[-1].form == "open" and edges[-1] - edges[-2] > 5:
+    excess = edges[-1] - edges[-2] - 5 if bands.ages[-1].form == "open" else 0
+    if excess > 0 and stated:
+        shorter = float(total - excess * rates[-1])
+        if abs(shorter - stated) < abs(total - stated):
+            edges[-1], total = edges[-1] - excess, shorter
+    elif excess > 0:
         record.warnings.append(
             f"The rate for {edges[-2]:g} and over is applied up to {edges[-1]:g}. If it is per woman aged "
             f"{edges[-2]:g} to {edges[-2] + 4:g}, label it so."
         )
+    if math.isinf(bands.ends[-1]):
+        record.notes.append(f"The last age group is taken to end at {edges[-1]:g}.")
     if stated and abs(stated - total) > 0.02 * total:
         record.warnings.append(f"The file gives a total fertility of {stated:.3f}, but its rates give {total:.3f}.")
     if not 0.6 <= total <= 10:

@@ -7,7 +7,7 @@ from ..errors import InputError
 from .contacts import Population, read_contacts
 from .fertility import read_fertility
 from .grid import Grid, make_grid
-from .labels import is_year, year_in
+from .labels import is_year, sex_in, year_in
 from .life import read_life_table
 from .reading import Ambiguous, Reading, Record, listing, match, quoted
 from .selection import latest
@@ -62,7 +62,16 @@ def _read_workbook(
         given = record.options.get("year")
         year = match(year_in(given) or given, list(dated)) if given else latest(dated)
         if year:
-            return attempt(dated[year], "" if given else ", the latest")
+            record.options.pop("year", None)
+            return attempt(dated[year], f", for {year}" if given else ", the latest")
+    sexed = {sex_in(name): name for name in book.names}
+    if (
+        len(sexed) == len(book.names)
+        and (sex := sex_in(record.options.get("sex", "both")))
+        and None not in sexed
+        and sex in sexed
+    ):
+        return attempt(sexed[sex], f", for the sex {quoted(sex)}")
     outcomes: list[Reading | Ambiguous] = []
     faults = []
     for name in book.names:

@@ -9,16 +9,21 @@ from .reading import Record
 
 MAX_CELLS = 2_000_000
 MAX_ROWS = 250_000
+MAX_COLUMNS = 1000
 TOO_LARGE = "The table is too large to read. Copy the rows and columns that you need into a new file."
 
 Cell = str | float
+
+_INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0xAD], "")
+_FULL_WIDTH = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+_PLAIN = _INVISIBLE | _FULL_WIDTH | {0x2212: "-"} | dict.fromkeys(range(0x2010, 0x2015), "-")
 
 
 def clean(text: str) -> str:
     """A cell without stray spaces, invisible characters or the marks that keep it as text in a spreadsheet."""
     text = text[:400]
     if not text.isascii():
-        text = text.translate({0xFEFF: None, 0x200B: None, 0x200E: None, 0x200F: None, 0xAD: None, 0x2212: "-"})
+        text = text.translate(_PLAIN)
     text = " ".join(text.split())
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1]
@@ -60,7 +65,7 @@ def make_grid(lines: Iterable[tuple[int, Sequence[Cell]]], record: Record, *, co
     if not kept:
         raise InputError("There is no table here: every cell is empty. Give a file or sheet that holds the table.")
     width = max(len(cells) for _, cells in kept)
-    if width * len(kept) > MAX_CELLS:
+    if width > MAX_COLUMNS or width * len(kept) > MAX_CELLS:
         raise InputError(TOO_LARGE)
     plain = normalise({c for _, cells in kept for c in cells if isinstance(c, str)}, record, counts=counts)
     rows = [

@@ -47,7 +47,7 @@ _SEXES = {
     r"|donne|vrouwen|woman|kvinnor|kvinner|kobiety|женщины|女性?",
 }
 _LETTERS = {"m": "male", "f": "female", "w": "female", "t": "both", "u": "both", "b": "both", "mf": "both"}
-_YEAR = re.compile(r"(?<![\d.,])((?:1[6-9]|2[01])\d\d)(?:-\d\d-\d\d|\s?[-/_]\s?(\d{4}|\d\d))?(?!\d|[.,]\d)")
+_YEAR = re.compile(r"(?<![\d.,])((?:1[6-9]|2[01])\d\d)(?:\.0+|-\d\d-\d\d|\s?[-/_]\s?(\d{4}|\d\d))?(?!\d|[.,]\d)")
 
 
 def is_total(text: str) -> bool:
@@ -87,7 +87,7 @@ def without_sex_and_year(text: str) -> str:
 @lru_cache(maxsize=8192)
 def year_in(text: str) -> str | None:
     """The one year or period that a label names, as `2019` or `2017-2019`."""
-    found = _YEAR.findall(fold(text))
+    found = list(set(_YEAR.findall(fold(text))))
     if len(found) != 1:
         return None
     first, last = found[0]

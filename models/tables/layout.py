@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ..errors import InputError
 from .ages import Age, parse_age, parse_heading_age
 from .grid import TOO_LARGE, Grid
-from .labels import AGE, REMARK, SEX, YEAR, fold, has, is_aside, is_year, sex_in, words
+from .labels import AGE, REMARK, SEX, YEAR, fold, has, is_aside, is_total, is_year, sex_in, words
 from .numbers import is_missing, number
 from .reading import Record, quoted
 
@@ -54,9 +54,11 @@ def _age_score(cells: list[str], parse: Callable[[str], Age | None]) -> float:
     above = [cell for cell in cells[: found[0]] if cell][-3:]
     named = [cell for cell in above if is_age_heading(cell)]
     lows = sorted({age.low for age in distinct})
+    if lows[0] == 1 and not any(parse_age(cells[i]) for i in found):
+        return 0  # Numbered names, as V1 and V2 are.
     whole = sum(2 * low % 1 == 0 for low in lows) >= 0.7 * len(lows)
     regular = whole and sum(b - a in (1, 4, 5, 10) for a, b in pairwise(lows)) >= 0.8 * (len(lows) - 1)
-    worded = sum(number(cells[i]) is None for i in found) >= len(found) / 2
+    worded = sum(number(cells[i]) is None for i in found) > len(found) / 2
     ordered = sum(ages[i].low < ages[j].low for i, j in pairwise(found)) >= 0.8 * (len(found) - 1)  # type: ignore[union-attr]
     if not (worded or (named and (whole or ordered)) or (regular and len(lows) >= 4 and lows[0] <= 20)):
         return 0
@@ -64,12 +66,20 @@ def _age_score(cells: list[str], parse: Callable[[str], Age | None]) -> float:
     return 2 * worded + heading + regular + whole + ordered / 2 + min(len(lows), 20) / 20
 
 
-def _find_ages(grid: Grid) -> tuple[Grid, int]:
+def _inner_range(cell: str) -> str:
+    """The one age range in a longer label, such as `Fertility rate, females 15 to 19 years`; else the label."""
+    found = re.findall(r"(?<![\d.,-])(\d{1,3}) ?(?:-|to) ?(\d{1,3})(?![\d-])", cell) if len(cell) > 10 else []
+    return "-".join(found[0]) if len(found) == 1 and not is_total(cell.split(" ")[0]) else cell
+
+
+def _find_ages(grid: Grid, *, embedded: bool = False) -> tuple[Grid, int]:
     """The grid turned so that its ages run down, and their column."""
     sample = grid.rows[:300] + grid.rows[300 :: max(1, len(grid.rows) // 700)]
     down = [_age_score([row[c] for row in sample], parse_age) for c in range(min(grid.width, 60))]
     across = [_age_score(row[:600], parse_heading_age) for row in grid.rows[:40]]
     if max(down) == max(across) == 0:
+        if not embedded:
+            return _find_ages(replace(grid, rows=[[*map(_inner_range, row)] for row in grid.rows]), embedded=True)
         raise InputError('No ages were found. Head their column "Age", and write them as 0, 1-4, [5,10) or 85+.')
     if max(down) >= max(across):
         return grid, down.index(max(down))
@@ -102,8 +112,10 @@ def spread_headings(rows: list[list[str]], first: int) -> list[list[str]]:
 
 
 def fill_down(cells: list[str]) -> list[str]:
-    """A column of labels written only where they change."""
-    result = list(cells)
+    """A column of labels that may be written only where they change, and in any letter case."""
+    spellings: dict[str, str] = {}
+    usual = {cell: spellings.setdefault(fold(cell).rstrip("."), cell) for cell in dict.fromkeys(cells)}
+    result = [usual[cell] for cell in cells]
     for i in range(1, len(result)):
         result[i] = result[i] or result[i - 1]
     return result
@@ -162,13 +174,13 @@ def _read_between(
             continue
         numbers = [row[c] for c in values if number(row[c]) is not None]
         label = row[at]
-        if all(map(is_year, numbers)) or is_age_heading(label) or (r < body[0] and not re.search(r"\d", label)):
+        if numbers and is_aside(label) and not all(map(is_year, numbers)):
+            asides.append(r)
+        elif all(map(is_year, numbers)) or is_age_heading(label) or (r < body[0] and not re.search(r"\d", label)):
             pending.append(r)
             if numbers and r < body[0] and not all(map(is_year, numbers)):
                 asides.append(r)
-        elif is_aside(label) or not label or (not re.search(r"\d", label) and (r > body[-1] or grid.turned)):
-            asides.append(r)
-        elif re.search(r"\d", label) and len(label) < 25 and not has(r"tfr|total|e", label):
+        elif re.search(r"\d", label) and len(label) < 25 and not (has("tfr|e", label) or is_total(row[0])):
             raise unreadable_age(grid, r, label)
         else:
             asides.append(r)
@@ -209,7 +221,14 @@ def find_series(grid: Grid, record: Record) -> tuple[list[Series], list[str]]:
 
     def is_title(r: int) -> bool:
         filled = [c for c, cell in enumerate(grid.rows[r]) if cell]
-        return len(filled) == 1 and (filled[0] <= at or filled[0] not in numeric) and not grid.turned
+        if grid.turned:
+            return False
+        # A sentence at the left is a title even with a date or a publisher's name at the right.
+        opening = grid.rows[r][filled[0]]
+        sentence = filled[0] <= at and len(opening) > 20 and not is_age_heading(opening) and r < body[0] - 1
+        if sentence and len(filled) <= 3 and not any(sex_in(c) or is_year(c) for c in grid.rows[r][at + 1 :]):
+            return True
+        return len(filled) == 1 and (filled[0] <= at or filled[0] not in numeric)
 
     top = above.get(body[0], [])
     head_rows = [grid.rows[r] for r in top if not is_title(r)][-12:]
@@ -219,7 +238,8 @@ def find_series(grid: Grid, record: Record) -> tuple[list[Series], list[str]]:
         titles += [cell for row in upright.rows[at + 1 : at + 4] for cell in row if len(cell) > 15]
         captions = _captions_across([[""] * (at + 1) + row[at + 1 :] for row in head_rows], numeric)
     else:
-        titles = [cell for r in top for cell in grid.rows[r] if cell and (is_title(r) or len(cell) > 60)]
+        titles = [next(filter(None, grid.rows[r])) for r in top if is_title(r)]
+        titles += [cell for row in head_rows for cell in row if len(cell) > 60]
 
     age_columns = [at] + [c for c in columns if own[at] and fold(own[c]) == fold(own[at]) and c > at + 1]
     ranked = []
@@ -230,12 +250,12 @@ def find_series(grid: Grid, record: Record) -> tuple[list[Series], list[str]]:
         sample = [cell for cell in set(cells) if cell]
         dated = all(map(is_year, sample)) and (c < at or len(sample) > 1 or has(YEAR, own[c]))
         if has(SEX, own[c]) or dated:
-            ranked.append((0, name, c))
+            ranked.append((0, c, name))
         elif c not in numeric:
-            ranked.append((1, name, c))
+            ranked.append((1, c, name))
         elif len(sample) <= len(cells) / 2 and (c < at or has(rf"{YEAR}|id|code", own[c])):
-            ranked.append((2, name, c))
-    candidates = {name: fill_down(columns[c]) for _, name, c in sorted(ranked)[:30]}
+            ranked.append((2, c, name))
+    candidates = {name: fill_down(columns[c]) for _, c, name in sorted(ranked)[:30]}
     candidates["caption"] = fill_down(
         [" ".join(max(grid.rows[t]) for t in above.get(r, [])[-4:] if is_title(t)) for r in body]
     )
@@ -244,7 +264,7 @@ def find_series(grid: Grid, record: Record) -> tuple[list[Series], list[str]]:
     restarts = {r: rows for r, rows in restarts.items() if rows and any(grid.rows[rows[-1]][c] for c in numeric)}
     candidates["#"] = fill_down([str(r) if r in restarts and not grid.turned else "" for r in body])
     keys = separating_keys([parse(grid.rows[r][at]) for r in body], candidates)
-    labelling = {c for _, name, c in ranked if name in keys}
+    labelling = {c for _, c, name in ranked if name in keys}
     lows = [age.low for r in body[:50] if (age := parse(grid.rows[r][at]))]
 
     def holds_values(c: int) -> bool:

@@ -44,7 +44,8 @@ _PHRASES = {
     "other": r"margin of error|standard error|se|ci|lower|upper|person years|survival ratio|stationary",
     "ex": r"expectation|expectancy|lifeexp|lebenserwartung|esperance|esperan[zc]a|speranza|levensverwachting|平均余命",
     "px": r"probability of surviv\w+|survival probabilit\w+|probsurv|uberlebenswahrscheinlichkeit",
-    "qx": r"probabilit\w+ (?:of |de |di )?(?:dying|death|deces|morte)|(?:death|mortality) prob\w*|probdeath|quotients?"
+    "qx": r"probabilit\w+ (?:of |de |di )?(?:dying|death|deces|morte)|(?:death|mortality) prob\w*"
+    r"|prob ?(?:of )?(?:death|dying)|quotients?"
     r"|sterbewahrscheinlichkeit\w*|probabilidade?s? de m\w+|riesgo de muerte|sterftekans|dodsrisk\w*|死亡率",
     "mx": r"(?:death|mortality) ?rates?|force of mortality|hazard|asmr|asdr|mu|sterbe(?:rate|ziffer)\w*"
     r"|ta(?:ux|sa|xa)s? de mortali\w+",
@@ -266,7 +267,8 @@ def read_life_table(grid: Grid, record: Record, sheet: str = "") -> Reading:
         own = [item for item in items if item.sex == sex]
         if given and len(taken) == 2 and "column" in record.options:
             # "qx male" stands for "qx female" too.
-            twin = [item.name for item in own if without_sex_and_year(item.name) == without_sex_and_year(given)]
+            twin = [item.name for item in own if item.name == given]
+            twin = twin or [item.name for item in own if item.measure and item.measure == _classify(given)]
             record.options["column"] = twin[0] if len(twin) == 1 else given
         tables.append(_read_sex(own, titles, record))
     starts = np.unique(np.concatenate([ages for ages, _ in tables]))[:500]

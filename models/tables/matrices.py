@@ -1,7 +1,6 @@
 """Find a contact matrix in a grid: square, with or without labels, or one line for each pair of ages."""
 
 import math
-import re
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -15,7 +14,8 @@ from .reading import Record, quoted
 from .selection import group_names, pick_group
 
 MAX_BANDS = 128
-_PARTICIPANT = r"part|participants?|respondents?|contactor|contacter|individuals?|ego|from|index|rows?|i"
+_PERSON = r"part|participants?|respondents?|contactor|contacter|individuals?|ego"
+_PARTICIPANT = rf"{_PERSON}|from|index|rows?|i"
 _CONTACT = r"cnt|cont|contacts?|contacted|co\w*tee|alter|to|col|columns?|j"
 
 
@@ -98,7 +98,7 @@ def _long(grid: Grid, first: int, second: int, body: list[int], record: Record) 
             cells[pair] = _value(grid, r, columns[name])
     for r in sorted(set(range(body[0], len(grid.rows))) - set(body)):
         row = grid.rows[r]
-        if number(row[columns[name]]) is not None and not (is_total(row[first]) or is_total(row[second])):
+        if number(row[columns[name]]) is not None and not any(is_total(row[c]) for c in (0, first, second)):
             raise unreadable_age(grid, r, row[second] if parse_heading_age(row[first]) else row[first])
     rows, across = (list(dict.fromkeys(pair[side] for pair in cells)) for side in (0, 1))
     _check_size(max(len(rows), len(across)))
@@ -160,11 +160,20 @@ def _square(grid: Grid, rows: list[int], head: list[str] | None) -> Matrix:
             "matrix is square. Give the same age groups both ways, or one line for each pair of ages."
         )
     side = next((c for c in reversed(range(columns[0])) if any(grid.column(c, rows))), None)
+    after = columns[-1] + 1
+    if (
+        side is None
+        and after < grid.width
+        and all(map(parse_age, grid.column(after, rows)))
+        and not (head and is_total(head[after]))
+    ):
+        side = after
     corner = head[side] if head and side is not None else ""
-    corner = re.split(r"[\\/|]", corner)[0]
-    people = "rows" if has(_PARTICIPANT.removesuffix("|index|rows?|i"), corner) else None
-    if people is None and has("contacts?|contactee|contacted", corner) and has(r"ages?|group", corner):
-        people = "columns"
+    # A corner such as "contact \\ participant" names the rows first; a line over the headings names the columns.
+    down, _, across = corner.replace("/", "\\").partition("\\")
+    over = grid.rows[rows[0] - 2] if head and rows[0] > 1 and side is not None else []
+    across += " ".join(over[columns[0] :])
+    people = "rows" if has(_PERSON, down) else "columns" if has(_PERSON, across) and len(across) < 40 else None
     return Matrix(
         [[_value(grid, r, c) for c in columns] for r in rows],
         [] if side is None else grid.column(side, rows),
@@ -176,6 +185,8 @@ def _square(grid: Grid, rows: list[int], head: list[str] | None) -> Matrix:
 def find_matrix(grid: Grid, record: Record) -> Matrix:
     if pairs := _pair_columns(grid):
         return _long(grid, *pairs, record)
+    if len(grid.rows) * grid.width > 20 * MAX_BANDS**2:
+        raise InputError(f"The table is too large for a matrix of at most {MAX_BANDS} age bands. Use wider bands.")
     tables: dict[str, tuple[list[int], list[str] | None]] = {}
     for rows in _blocks(grid)[:1000]:
         above = grid.rows[rows[0] - 1] if rows[0] else []
@@ -188,7 +199,7 @@ def find_matrix(grid: Grid, record: Record) -> Matrix:
         parts: dict[str, list[int]] = {}
         for i, r in enumerate(rows):
             parts.setdefault(", ".join(cells[i] for cells in keys), []).append(r)
-        if len(parts) > 1 and len({tuple(grid.column(ages, part)) for part in parts.values()}) == 1:
+        if 1 < len(parts) < len(rows) and len({tuple(grid.column(ages, part)) for part in parts.values()}) == 1:
             tables |= {name: (part, head) for name, part in parts.items() if len(part) > 1}
         elif len(rows) > 1:
             tables[caption if caption and caption not in tables else f"from {grid.where(rows[0])}"] = (rows, head)

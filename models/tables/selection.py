@@ -57,13 +57,17 @@ def label(series: Series, titles: Sequence[str], classify: Callable[[str], str |
     texts = [*heads, *keys.values()]
     # Headings broken over several rows only make sense joined up.
     name = _first(text for text in [*texts, " ".join(reversed(heads))] if classify(text))
-    dated = {name: text for name, text in keys.items() if is_year(text) and not has("id|code|index|update", name)}
+    dated = {
+        name: text for name, text in keys.items() if is_year(text) and not has("id|code|index|updated?|modified", name)
+    }
     headed = [text for name, text in dated.items() if has(YEAR, name)]
     worded = [text for text in texts if number(text) is None]
     year = _first(map(year_in, [*headed, *filter(is_year, heads), *dated.values(), *worded]))
     coded = sorted((sex_coded(text) for name, text in keys.items() if has(SEX, name)), key=str.isdigit)
     worded = [text for text in keys.values() if len(text) > 1 and not is_total(text)]
-    sex = _first([*coded, *map(sex_in, heads), *map(sex_in, worded), *map(sex_in, keys.values())])
+    # Outside a column headed as the sex, a lone letter is more likely some other code.
+    brief = [text for text in keys.values() if len(text) > 1 or text in "MFmf"]
+    sex = _first([*coded, *map(sex_in, heads), *map(sex_in, worded), *map(sex_in, brief)])
     plain = [text for text in reversed(heads) if without_sex_and_year(text) and not is_age_heading(text)]
     rest = dict(keys) | {f"#head{i}": text for i, text in enumerate(series.heads) if text and name}
     rest = {facet: text for facet, text in rest.items() if text != name}
@@ -78,7 +82,7 @@ def label(series: Series, titles: Sequence[str], classify: Callable[[str], str |
         series,
         name
         or " ".join(text for text in plain if not sex_in(text))
-        or _first(filter(is_total, heads))
+        or _first(text for text in heads if is_total(text))
         or ("values" if heads or series.grid.turned else f"column {series.column + 1}"),
         classify(name) if name else None,
         year or (_first(stated_years) if len(stated_years) == 1 else None) or UNSTATED,
@@ -138,7 +142,7 @@ def pick_year(years: Iterable[str], record: Record, projected: Iterable[str] = (
     if len(offered) > 1:
         why = "" if given else ", the latest that is past and not marked as a projection"
         record.notes.append(f"Of {offered[0]} to {offered[-1]}, the year read is {taken}{why}.")
-        if not given and any(year != UNSTATED and not latest([year]) for year in offered):
+        if taken == default and any(year != UNSTATED and not latest([year]) for year in offered):
             record.warnings.append(f"The file runs into the future, so {taken} may be a projection too.")
     return taken
 
@@ -174,6 +178,9 @@ def narrow(items: list[Labelled], usable: Sequence[str], record: Record) -> list
     readable = [item for item in items if item.measure in (*usable, None)] or items
     projected = [item.year for item in readable if any(has(_PROJECTED, text) for text in item.labels)]
     year = pick_year((item.year for item in readable), record, projected)
+    sexes = {item.sex for item in readable if item.year == year}
+    if len(sexes) == 1 and sexes < {item.sex for item in readable} and "both" not in sexes:
+        record.warnings.append(f"For {year} the file has only one sex, {quoted(sexes.pop())}. Other years have more.")
     return [item for item in items if item.year == year]
 
 

@@ -9,162 +9,17 @@ import numpy as np
 from ..errors import InputError
 from .ages import MAX_AGE, Age, parse_age, spans, tiling
 from .grid import Grid
-from .labels import REMARK, has, is_aside, sex_coded, sex_in, year_in
+from .labels import REMARK, has, is_aside, is_total, sex_coded, sex_in, year_in
 from .layout import fill_down, separating_keys, unreadable_age
 from .numbers import is_missing, number
-from .reading import Reading, Record, listing, quoted
+from .reading import Reading, Record, listing
 from .selection import group_names, pick_group, pick_year, sex_aliases
-from .survey_columns import Columns, find_columns, is_unclear, result, stem
+from .survey_columns import Columns, find_columns, result
+from .survey_counts import row_counts
 
 MAX_ROWS = 500
 _PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365.25 / 7, "days": 365.25}
 _SEPARATE = r"pathogen|antigen|disease|virus|infection|assay|test|marker|analyte|country|survey|study"
-_RESULT = r"results?|status|serostatus|outcome|sero\w*|igg|ig g|antibod\w+|pos\w*|immune|ergebnis|resultat|resultado"
-
-# The positive and the tested in a row; None where there is no result.
-RowCounts = Callable[[int], tuple[int, int] | None]
-
-
-def _count(table: Columns, row: int, column: int) -> int:
-    text = table.grid.rows[row][column]
-    value = number(text.split(" (")[0])
-    if value is None or value < 0 or abs(value - round(value)) > 1e-6:
-        raise InputError(
-            f"In {table.grid.where(row)}, {quoted(table.names[column])} is {quoted(text) if text else 'empty'}, "
-            "not a whole number of people. Correct it, or remove the row."
-        )
-    return round(value)
-
-
-def _partner(table: Columns, column: int, *roles: str) -> int | None:
-    """The column with one of `roles` that belongs with `column`."""
-    for role in roles:
-        others = [c for c in table.of(role) if c != column]
-        own = [c for c in others if stem(table.names[c]) == stem(table.names[column])]
-        shared = [c for c in others if not stem(table.names[c])]
-        if len(found := own or shared or others) == 1:
-            return found[0]
-        if found:
-            raise InputError(
-                f"Any of {listing(table.names[c] for c in found)} could go with {quoted(table.names[column])}. "
-                "Keep one of them, or give both columns of a pair the same word in their headings."
-            )
-    return None
-
-
-def _from_counts(table: Columns, record: Record) -> RowCounts:
-    grid, names = table.grid, table.names
-    best = table.of("positive") or table.of("negative") or table.of("share")
-    if not best and table.of("total"):
-        best = table.of("count") or table.of("number") + table.of("result")
-    offered = {names[c]: c for c in best + table.of("negative") + table.of("number")}
-    if not best and not (offered and table.of("count")):
-        raise InputError(
-            f'None of {listing(names)} gives the results. Head the counts "positive" and "total", or give one line a '
-            "person with 1 or 0, or positive or negative. Titres must first be turned into results."
-        )
-    sure = len(best) == 1 and best[0] not in table.of("number") + table.of("result")
-    question = "Which column holds the number positive?"
-    if not sure and "column" not in record.options:
-        raise record.ask("column", offered, question)
-    column = offered[record.pick("column", offered, names[best[0]] if sure else None, question)]
-    negatives = column in table.of("negative")
-    swapped = negatives and bool(table.of("positive"))
-    other = _partner(table, column, "positive" if negatives else "negative")
-    total = _partner(table, column, "total", "count")
-    unclear = [c for c in table.of("unclear")[:1] if len(best) == 1]
-    share = column in table.of("share")
-    if total is None and (other is None or share):
-        raise InputError(f'{quoted(names[column])} needs the number tested. Add a column "total" or "negative".')
-    scale = 1.0
-    if share:
-        cells = grid.column(column, table.body)
-        signed = any(cell.endswith("%") for cell in cells)
-        large = max(number(cell.split(" (")[0]) or 0 for cell in cells) > 1
-        scale = 100.0 if not signed and (large or has(r"%|percent\w*|pct", names[column])) else 1.0
-        negatives = has(r"(?:sero)?neg\w*|susceptible", names[column])
-        unit = "percentage" if signed or scale > 1 else "proportion"
-        record.notes.append(f"{quoted(names[column])} is read as a {unit} of those tested, rounded to whole people.")
-    derived = negatives and not swapped
-    tested = quoted(names[total]) if total is not None else f"the sum of that and {quoted(names[other or 0])}"
-    record.notes.append(
-        f"{quoted(names[column])} gives the {'negatives' if derived else 'positives'}, and {tested} the number tested."
-    )
-
-    def counts(row: int) -> tuple[int, int] | None:
-        if all(is_missing(grid.rows[row][c]) for c in (column, total, other) if c is not None):
-            return None
-        people = _count(table, row, total) if total is not None else None
-        if people == 0 and is_missing(grid.rows[row][column]):
-            return None
-        if share:
-            value = number(grid.rows[row][column].split(" (")[0])
-            if value is None or not 0 <= value <= scale:
-                raise InputError(f"In {grid.where(row)}, {quoted(names[column])} is not a share. Correct it.")
-            found = round(value / scale * (people or 0))
-        else:
-            found = _count(table, row, column)
-        if other is not None and not share:
-            clear = found + _count(table, row, other)
-            if people is not None and clear > people:
-                raise InputError(
-                    f"In {grid.where(row)} positives and negatives exceed the {people} tested. Correct it."
-                )
-            if people is not None and clear < people:
-                record.warnings.append("Some of those tested are neither positive nor negative, and were left out.")
-            people = clear
-        elif unclear and people is not None and not share:
-            people -= _count(table, row, unclear[0])
-            record.notes.append(f"Those under {quoted(names[unclear[0]])} were left out.")
-        if people is None or found > people:
-            raise InputError(f"In {grid.where(row)}, {quoted(names[column])} is above the number tested. Correct it.")
-        return (people - found if derived else found), people
-
-    return counts
-
-
-def _from_people(table: Columns, columns: list[int], record: Record) -> RowCounts:
-    offered = {table.names[c]: c for c in columns}
-    likely = [name for name in offered if has(_RESULT, name) and not has(r"vacc\w*", name)]
-    name = record.pick("column", offered, likely[0] if len(likely) == 1 else None, "Several columns hold results.")
-    column = offered[name]
-    weight = _partner(table, column, "count", "total")
-    if weight is not None and len(set(table.grid.column(weight, table.body))) == len(table.body) > 50:
-        weight = None  # It numbers the people.
-    unit = "one person" if weight is None else f"as many people as {quoted(table.names[weight])} says"
-    negatives = column in table.of("negative")
-    record.notes.append(
-        f"Each line is {unit}, with the result in {quoted(name)}; 1 means {'negative' if negatives else 'positive'}."
-    )
-
-    def counts(row: int) -> tuple[int, int] | None:
-        text = table.grid.rows[row][column]
-        found = result(text) if text != "-" or signs else None
-        if found is None:
-            if is_unclear(text):
-                return None
-            raise InputError(
-                f"In {table.grid.where(row)}, the result {quoted(text)} is neither positive nor negative. "
-                "Write 1 or 0, or NA to leave the person out."
-            )
-        people = 1 if weight is None else _count(table, row, weight)
-        return people * (found != negatives), people
-
-    signs = "+" in table.grid.column(column, table.body)
-    return counts
-
-
-def _result_columns(table: Columns) -> list[int]:
-    """The columns that hold one person's result; none if the table holds counts."""
-    named = table.of("positive") + table.of("negative")
-    if (table.of("positive") and table.of("negative")) or (named and table.of("total") + table.of("count")):
-        return []
-    if table.of("share") or (table.of("total") and table.of("count")):
-        return []
-    yes_no = [
-        c for c in named if all(result(x) is not None or is_unclear(x) for x in table.grid.column(c, table.body[:20]))
-    ]
-    return sorted(table.of("result") + yes_no)
 
 
 def _ages(table: Columns, record: Record) -> dict[int, Age]:
@@ -194,11 +49,14 @@ def _ages(table: Columns, record: Record) -> dict[int, Age]:
         filled = any(
             number(cell) is not None or result(cell) is not None for cell in (grid.rows[r][c] for c in counted)
         )
+        filled = filled or any(grid.rows[r][c] for c in table.of("fraction"))
         if age and 0 <= age.low <= MAX_AGE:
             if filled or sum(map(bool, grid.rows[r])) > 1:
                 ages[r] = age
         elif filled and (is_missing(text) or is_aside(text)):
             skipped[text or "no age"] += 1
+            if table.of("total") and not any(map(is_total, grid.rows[r])) and r < table.body[-1]:
+                record.warnings.append("Some people were counted without an age, and were left out.")
         elif filled:
             raise unreadable_age(grid, r, text)
         elif (
@@ -324,12 +182,11 @@ def _falls(rows: list[tuple[float, int, int]]) -> bool:
 
 def read_survey(grid: Grid, record: Record) -> Reading:
     table = find_columns(grid, record)
-    results = _result_columns(table)
-    counts = _from_people(table, results, record) if results else _from_counts(table, record)
+    counts, people = row_counts(table, record)
     ages = _ages(table, record)
     if not ages:
         raise InputError("No row has both an age and a result. Check the headings and the separator.")
-    selected, pooled = _select(table, ages, record, people=bool(results))
+    selected, pooled = _select(table, ages, record, people=people)
     middles = _midpoints(list(dict.fromkeys(ages[r] for r in selected)), record)
     counted = [(middles[ages[r]], counts(r)) for r in selected if ages[r] in middles]
     rows = [(age, *pair) for age, pair in counted if pair and pair[1] > 0]

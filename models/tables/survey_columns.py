@@ -30,6 +30,7 @@ _RESULTS = {
     1: rf"1(?:\.0*)?|\+|y|yes|t|true|p|ja|oui|si|wahr|vrai|{_POSITIVE}",
     0: rf"0(?:\.0*)?|-|n|no|f|false|nein|non|falsch|faux|{_NEGATIVE}",
 }
+FRACTION = re.compile(r"(\d{1,9}) ?/ ?(\d{1,9})(?: \(.*\))?")
 _LOWER = r"1|min|agemin|lo|low|lower|from|start|l|lb|von"
 _UPPER = r"2|max|agemax|hi|high|upper|up|to|end|u|ub|bis"
 
@@ -42,6 +43,10 @@ def result(text: str) -> int | None:
 
 def is_unclear(text: str) -> bool:
     return is_missing(text) or has(_UNCLEAR, text)
+
+
+def without_interval(heading: str) -> str:
+    return re.sub(r"(?i)(?<=.)[(\[]\d\d ?% ?CI[)\]]", "", heading)
 
 
 def stem(heading: str) -> str:
@@ -64,9 +69,13 @@ class Columns:
         return self.roles.get(role, [])
 
 
+def _names_age(heading: str) -> bool:
+    return is_age_heading(heading) or words(heading) in ("a", "mid", "midpoint", "mid point")
+
+
 def _heading_row(grid: Grid) -> int | None:
     for r, row in enumerate(grid.rows[:60]):
-        named = [c for c, cell in enumerate(row[:200]) if is_age_heading(cell) or words(cell) == "a"]
+        named = [c for c, cell in enumerate(row[:200]) if _names_age(cell)]
         below = grid.rows[r + 1 : r + 6]
         filled = sum(map(bool, row))
         if filled > 1 and 2 * sum(number(cell) is not None for cell in row) < filled:
@@ -78,6 +87,7 @@ def _heading_row(grid: Grid) -> int | None:
 
 def _role(name: str, cells: list[str]) -> str:
     filled = [cell for cell in set(cells) if not is_missing(cell) or cell == "-"]
+    name = without_interval(name)
     if has(SEX, name):
         return "sex"
     role = next((role for role, pattern in _ROLES.items() if has(pattern, name)), "")
@@ -90,6 +100,8 @@ def _role(name: str, cells: list[str]) -> str:
     ):
         # 12 (34.5) is a count with its percentage.
         return "negative" if has(_NEGATIVE, name) else "positive"
+    if filled and all(map(FRACTION.fullmatch, filled)):
+        return "fraction"
     if not filled or role in ("birth", "other"):
         return role or "other"
     if has(f"{YEAR}|tsur", name) and all(map(is_year, filled)):
@@ -157,13 +169,12 @@ def find_columns(grid: Grid, record: Record) -> Columns:
         heads.insert(0, grid.rows[top - 1])
     names = [" ".join(filter(None, cells)) for cells in zip(*spread_headings(heads, 1), strict=True)]
     names = [name or f"column {c + 1}" for c, name in enumerate(names)]
-    names = [f"{name} ({c + 1})" if name in names[:c] else name for c, name in enumerate(names[:1000])]
+    names = [f"{name} ({c + 1})" if name in names[:c] else name for c, name in enumerate(names)]
     body = [r for r in range(top + 1, len(grid.rows)) if grid.rows[r] not in heads]
     ages = [
         c
         for c, name in enumerate(names)
-        if (is_age_heading(name) or words(name) == "a")
-        and any(parse_age(cell) or number(cell) for cell in grid.column(c, body[:50]))
+        if _names_age(name) and any(parse_age(cell) or number(cell) for cell in grid.column(c, body[:50]))
     ]
     if not ages:
         return _without_headings(grid, record)

@@ -94,6 +94,18 @@ def _split(line: str, pattern: re.Pattern[str]) -> list[str]:
     return [clean(word.strip('"')) for word in pattern.findall(line)]
 
 
+def _place(line: str, pattern: re.Pattern[str], extents: list[tuple[int, int]]) -> list[str] | None:
+    """Each word of a line in the column that it stands over; None if two share one."""
+    cells = [""] * len(extents)
+    for word in pattern.finditer(line.expandtabs()):
+        overlaps = [min(word.end(), end) - max(word.start(), start) for start, end in extents]
+        column = overlaps.index(max(overlaps))
+        if cells[column]:
+            return None
+        cells[column] = clean(word[0])
+    return cells
+
+
 def _aligned(text: str, pattern: re.Pattern[str]) -> Rows:
     """Columns set apart by spaces. A line with too few or too many words is placed by where they stand."""
     lines = text.split("\n")
@@ -116,12 +128,12 @@ def _aligned(text: str, pattern: re.Pattern[str]) -> Rows:
             rows[i] = fit
         elif heading and len(cells) == width - 1 and i == full[0] - 1:
             rows[i] = ["", *cells]  # R gives its row names no heading.
-        elif straight and (numeric or len(others[0]) > 1 or (heading and i == full[0] - 1 and len(cells) > width)):
-            rows[i] = [""] * width
-            for word in (pattern if numeric or len(others[0]) == 1 else _PHRASE).finditer(lines[i].expandtabs()):
-                overlaps = [min(word.end(), b) - max(word.start(), a) for a, b in extents]
-                column = overlaps.index(max(overlaps))
-                rows[i][column] = clean(f"{rows[i][column]} {word[0]}")
+        elif (
+            straight
+            and (numeric or len(others[0]) > 1)
+            and (placed := _place(lines[i], pattern if numeric else _PHRASE, extents))
+        ):
+            rows[i] = placed
         elif numeric and not heading and _is_datum(cells[0]):
             raise InputError(
                 f"Row {i + 1} has {len(cells)} values where the others have {width}, so its columns cannot be told "
@@ -137,6 +149,14 @@ def _score(rows: list[list[str]], *, even: bool) -> int:
     width = _usual_width(rows)
     table = [cells for cells in rows if len(cells) > 1 and (not even or len(cells) == width)]
     return sum(len(cell.replace(" ", "")) for cells in table for cell in cells if _is_datum(cell))
+
+
+def _is_steady(rows: list[list[str]], separator: str) -> bool:
+    """Whether a separator on nearly every line is meant as one, however many numbers stand inside its cells."""
+    needed = len(rows) if separator == "," else 0.8 * len(rows)
+    parts = (cell.rpartition(" ") for cells in rows for cell in cells if not looks_numeric(cell))
+    fused = any(looks_numeric(last) and (_is_datum(rest) or _is_datum(rest.split(" ")[-1])) for rest, _, last in parts)
+    return sum(len(cells) > 1 for cells in rows) >= needed and not fused
 
 
 def _square_up(rows: Rows, separator: str) -> Rows:
@@ -175,6 +195,8 @@ def split_text(data: bytes, record: Record) -> Rows:
             [clean(c) for c in next(csv.reader([line], delimiter=separator, skipinitialspace=True))] for line in sample
         ]
         scores[separator] = _score(rows, even=False)
+        if _is_steady(rows, separator):
+            scores[separator] *= 3
     for pattern in (_WORD, _PHRASE):
         # Spaces also find the numbers in titles and labels, so they must win clearly.
         scores[pattern] = 0.75 * _score([_split(line, pattern) for line in sample], even=True)

@@ -34,20 +34,28 @@ def _guarded() -> Iterator[None]:
         raise InputError("The workbook is damaged, or is not .xlsx. Save it again as .xlsx or .csv.") from error
 
 
+def _too_large(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
+    name = part.filename
+    limit = MAX_SHEET if "worksheets/" in name or "media/" in name else MAX_PART
+    if part.file_size > min(limit, max(500_000, 100 * part.compress_size)):
+        return True
+    if "media/" in name or part.file_size < 200_000:
+        return False
+    # Parsing costs by the element, and most for styles.
+    xml = archive.read(part)
+    elements = 800_000 if "worksheets/" in name else 100_000 if "styles" in name else 300_000
+    return xml.count(b"<") - xml.count(b"</") > elements
+
+
 def _check_archive(data: bytes) -> None:
     # zipfile never unpacks more than a member's declared size, so these sizes can be trusted.
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
-    if not any(part.filename == "[Content_Types].xml" for part in parts):
-        raise InputError(
-            "This is a zip archive or an .ods file, not an .xlsx workbook. Give the table as .xlsx or .csv."
-        )
-    too_large = len(parts) > 3000 or sum(part.file_size for part in parts) > MAX_UNPACKED
-    for part in parts:
-        limit = MAX_SHEET if "worksheets/" in part.filename or "media/" in part.filename else MAX_PART
-        too_large |= part.file_size > limit or part.file_size > max(500_000, 100 * part.compress_size)
-    if too_large:
-        raise TooLarge(f"The workbook unpacks to far more than a table needs. {_REMEDY}")
+        if "[Content_Types].xml" not in archive.namelist():
+            raise InputError("This is a zip archive or an .ods file. Give the table as .xlsx or .csv.")
+        unpacked = sum(part.file_size for part in parts)
+        if len(parts) > 3000 or unpacked > MAX_UNPACKED or any(_too_large(archive, part) for part in parts):
+            raise TooLarge(f"The workbook unpacks to far more than a table needs. {_REMEDY}")
 
 
 def _cell(value: object) -> Cell:

@@ -28,6 +28,8 @@ LAYOUTS = {
     "summary rows": "Age,Rate\n" + down(BANDS, RATES) + "15-49,57\nTFR (15-49),2.0\nGFR,61\n",
     "subgroups": "Age,Rate\n15-17,9\n" + down(BANDS, RATES),
     "residence": "Age group,Urban,Rural,Total\n" + down(BANDS, [1] * 7, [99] * 7, RATES),
+    "birth orders": "Age,ASFR,ASFR1,ASFR2\n" + down(STARTS, RATES, [9] * 7, [7] * 7),
+    "long labels": "Series,2020 [YR2020]\n" + down([f"Fertility rate of women aged {b} years" for b in BANDS], RATES),
     "years wide": "Age,2001,2020\n" + down(BANDS, [50] * 7, RATES),
     "years down": line("Year", *BANDS, "TFR") + line("2020 (p)", *RATES, 2) + line(2001, *[50] * 7, 1.75),
     "one row": line(*BANDS) + line(*RATES),
@@ -81,3 +83,9 @@ def test_a_life_table_is_not_fertility(read):
 
 def test_a_stated_total_is_checked(read):
     assert "3.100" in read("fertility", LAYOUTS["per 1000"] + "TFR,3.1\n").warnings[0]
+
+
+def test_a_stated_total_settles_the_width_of_an_open_band(read):
+    text = "age,rate\n" + down([*BANDS[:5], "40+"], [*RATES[:5], 15])
+    assert read("fertility", text).value["at"][-1] == 50
+    assert read("fertility", text + "TFR,2.0\n").value["at"][-1] == 45

@@ -43,13 +43,18 @@ LAYOUTS = {
     "years wide": "Age,2010,2019\n,mx,mx\n" + rows(AGES, TWICE, MX),
     "years in names": "age,mx_2019,mx_2010\n" + rows(AGES, MX, TWICE),
     "titled years": "Central death rates\nAge,2010,2019\n" + rows(AGES, TWICE, MX),
-    "year written once": "Year,Age,mx\n" + rows(["2019"] + [""] * 18, AGES, MX) + rows(["2000"] + [""] * 18, AGES, TWICE),
+    "year written once": "Year,Age,mx\n"
+    + rows(["2019"] + [""] * 18, AGES, MX)
+    + rows(["2000"] + [""] * 18, AGES, TWICE),
     "captions": "Age,mx\n2019\n" + rows(AGES, MX) + "2010\n" + rows(AGES, TWICE),
     "stacked": "Males\nAge,mx\n" + rows(AGES, TWICE) + "\nBoth sexes\nAge,qx,mx\n" + rows(AGES, QX, MX),
-    "sex columns": "Death rates (period 5x1)\nYear Age Female Male Total\n" + rows("2019", AGES, TWICE, TWICE, MX, sep=" "),
+    "sex columns": "Death rates (period 5x1)\nYear Age Female Male Total\n"
+    + rows("2019", AGES, TWICE, TWICE, MX, sep=" "),
     "mean of sexes": "age,mx_m,mx_f\n" + rows(AGES, [1.5 * m for m in MX], [0.5 * m for m in MX]),
-    "ages across": across("Country", "Indicator", "Year", *BANDS) + across("A", "mx", 2019, *MX) + across("A", "mx", 2001, *TWICE),
-    "many labels": "SortOrder,LocID,Location,Variant,Time,MidPeriod,SexID,Sex,AgeGrp,AgeGrpStart,AgeGrpSpan,mx,qx,lx,Lx\n"
+    "ages across": across("Country", "Indicator", "Year", *BANDS)
+    + across("A", "mx", 2019, *MX)
+    + across("A", "mx", 2001, *TWICE),
+    "many labels": "Order,LocID,Location,Variant,Time,MidPeriod,SexID,Sex,AgeGrp,AgeGrpStart,AgeGrpSpan,mx,qx,lx,Lx\n"
     + "".join(
         rows("7", "566", "A", variant, year, f"{year}.5", code, sex, BANDS, AGES, WIDTHS, rates, QX, LX, LX)
         for variant, year, code, sex, rates in [
@@ -67,12 +72,18 @@ LAYOUTS = {
         for name, sex, values in [("DEATHRATE", "T", MX), ("DEATHRATE", "M", TWICE), ("PROBDEATH", "T", QX)]
         for age, value in zip(["Y_LT1", *(f"Y{b}" for b in BANDS[1:-1]), "Y_GE85"], values, strict=True)
     ),
-    "french": "Âge;Taux de mortalité\n" + rows(["Moins d'un an", *(b.replace("-", " à ") + " ans" for b in BANDS[1:-1]), "85 ans et plus"], MX, sep=";").replace(".", ","),
-    "spanish": "Edad;Tasa de mortalidad\n" + rows(["0 años", *(f"De {b.replace('-', ' a ')} años" for b in BANDS[1:-1]), "85 y más años"], MX, sep=";"),
-    "touching": "Age (years),mx\n" + rows([f"{a}–{a + n}" for a, n in zip(AGES[:-1], WIDTHS, strict=False)] + ["85 and over"], MX),
-    "aligned words": "Age group      Death rate\n" + rows([b.replace("-", " to ").ljust(14) for b in BANDS], MX, sep=" "),
+    "french": "Âge;Taux de mortalité\n"
+    + rows(
+        ["Moins d'un an", *(b.replace("-", " à ") + " ans" for b in BANDS[1:-1]), "85 ans et plus"], MX, sep=";"
+    ).replace(".", ","),
+    "spanish": "Edad;Tasa de mortalidad\n"
+    + rows(["0 años", *(f"De {b.replace('-', ' a ')} años" for b in BANDS[1:-1]), "85 y más años"], MX, sep=";"),
+    "touching": "Age (years),mx\n"
+    + rows([f"{a}–{a + n}" for a, n in zip(AGES[:-1], WIDTHS, strict=False)] + ["85 and over"], MX),
+    "aligned words": "Age group      Death rate\n"
+    + rows([b.replace("-", " to ").ljust(14) for b in BANDS], MX, sep=" "),
     "markdown": "| age | mx |\n|---|---|\n" + rows("", AGES, MX, "", sep=" | "),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -175,3 +186,31 @@ def test_faults_are_named(read, old, new, message):
 def test_a_lost_row_does_not_widen_a_probability(read):
     with pytest.raises(InputError, match="Age 20 is missing"):
         read("life-table", "age,qx\n" + "".join(f"{a},0.01\n" for a in range(90) if a != 20))
+
+
+def test_a_date_of_publication_over_one_sex_is_not_its_year(read):
+    text = "Based on data for the years 2017-2019,,,24 September 2020\nAge,Males,,Females\nx,mx,,mx\n"
+    reading = read("life-table", text + rows(AGES, TWICE, "", MX), sex="male")
+    assert reading.value["values"] == TWICE
+    assert reading.choices[0].taken == "2017-2019"
+
+
+def test_a_one_letter_place_is_not_a_sex(read):
+    with pytest.raises(Ambiguous, match="group"):
+        read("life-table", "name,age,mx\n" + rows("A", AGES, MX) + rows("B", AGES, TWICE))
+
+
+def test_labels_are_the_same_in_any_case_and_years_with_a_point(read):
+    text = (
+        "year,sex,age,mx\n"
+        + rows("2019.0", ["MALE."] + ["Male"] * 18, AGES, MX)
+        + rows("2019.0", "Female", AGES, TWICE)
+    )
+    assert read("life-table", text, sex="male", year=2019).value["values"] == MX
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_choices_taken_can_be_given_back(read, layout):
+    first = read("life-table", LAYOUTS[layout])
+    again = read("life-table", LAYOUTS[layout], **{choice.name: choice.taken for choice in first.choices})
+    assert (again.value, again.choices, again.warnings) == (first.value, first.choices, first.warnings)

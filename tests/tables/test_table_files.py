@@ -101,9 +101,10 @@ def with_sheet(data, change):
         (b" " * 8_000_000, "unpacks"),
         (b'<row r="2000000000"><c r="A2000000000"><v>1</v></c></row>', "too many rows"),
         (b"".join(b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>' % (r, r) for r in range(9, 2000)), "too many rows"),
+        (b"".join(random.Random(0).choices([b"<c/>", b"<c />"], k=810_000)), "unpacks"),
         (b"<row", "damaged"),
     ],
-    ids=["bomb", "tall", "wide", "broken"],
+    ids=["bomb", "tall", "wide", "crowded", "broken"],
 )
 def test_hostile_workbooks_are_refused(workbook, rows, message):
     data = with_sheet(
