@@ -11,7 +11,7 @@ from ..curves import Array
 from ..demography import population
 from ..results import Chart, Series, State
 from ..solver.mesh import Transport
-from .rates import SUSCEPTIBILITY, SWINGS, cell_means
+from .rates import SUSCEPTIBILITY, SWINGS, averaging
 from .scenario import Sis
 from .system import SisSystem, system_of
 
@@ -43,7 +43,7 @@ def _cycle(scenario: Sis) -> _Cycle | None:
     def sampled(values: Array) -> Array:
         return CubicSpline(np.linspace(0, period, len(values)), values)((times - system.section) % period)
 
-    shapes = cell_means(system.mesh, record.infected.T, np.linspace(0, scenario.max_age, _ROWS + 1))
+    shapes = averaging(system.mesh, np.linspace(0, scenario.max_age, _ROWS + 1)) @ record.infected.T
     surface = np.clip(sampled(shapes.T).T * np.exp(sampled(record.scale)), 0, 1)
     prevalence = np.minimum(np.exp(sampled(record.log_prevalence)), 1)
     return _Cycle(states[0], system, times, surface, prevalence, prevalence * np.maximum(sampled(record.turnover), 0))
@@ -93,9 +93,13 @@ def over_a_cycle(scenario: Sis, time: float | None) -> list[Chart]:
     cases = f"There are {found.incidence[:-1].mean():.3g} infections a year per person, over the whole cycle."
     incidence = (Series("Incidence", times, found.incidence, "incidence"),)
     return [
-        Chart("cycle", "One cycle of the periodic solution", _SEASON, "Share of the population", series, caption=caption),
-        Chart("cycle-incidence", "New infections over the cycle", _SEASON, "Per person and year", incidence, caption=cases),
-    ]  # fmt: skip
+        Chart(
+            "cycle", "One cycle of the periodic solution", _SEASON, "Share of the population", series, caption=caption
+        ),
+        Chart(
+            "cycle-incidence", "New infections over the cycle", _SEASON, "Per person and year", incidence, caption=cases
+        ),
+    ]
 
 
 def kernel(scenario: Sis, time: float | None) -> list[Chart]:

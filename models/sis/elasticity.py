@@ -6,9 +6,9 @@ import numpy as np
 
 from ..curves import Array
 from ..solver.mesh import Mesh
-from .floquet import Guide, Mode, Period, leading_mode
+from .floquet import Mode, Period, leading_mode, mean_guide
 from .flow import Equation
-from .rates import INFECTIOUSNESS, SUSCEPTIBILITY, SWINGS, cell_means
+from .rates import INFECTIOUSNESS, SUSCEPTIBILITY, SWINGS, averaging
 from .scenario import Sis
 
 CELLS = 300
@@ -24,7 +24,7 @@ def elasticities(
     equation = mean.scaled(math.exp(mode.value), math.exp(mode.value))
     adjoint, weights = equation.adjoint(mesh.weights), mesh.weights
     forward, backward = Period(equation, steps, level), Period(adjoint, steps, level)
-    guide = Guide(Mesh(mesh.edges[-1] - mesh.edges[::-1]), mean.adjoint(weights))
+    guide = mean_guide(Mesh(mesh.edges[-1] - mesh.edges[::-1]), mean.adjoint(weights))
     last = leading_mode(lambda shape, _: backward(adjoint, shape, False)[:2], forward.length, guide, None).shape
     every = forward.spacing(4 * len(weights))
     right = forward(equation, mode.shape, False, every)[2].infected[:-1]
@@ -55,5 +55,5 @@ def elasticities(
     }
     edges = np.linspace(0, scenario.max_age, CELLS + 1)
     ages = np.r_[0, (edges[:-1] + edges[1:]) / 2, edges[-1]]
-    whole = weights * (infecting.sum() + bearing.sum())
-    return {path: (ages, np.pad(cell_means(mesh, part / whole, edges), 1, "edge")) for path, part in parts.items()}
+    whole, means = weights * (infecting.sum() + bearing.sum()), averaging(mesh, edges)
+    return {path: (ages, np.pad(means @ (part / whole), 1, "edge")) for path, part in parts.items()}

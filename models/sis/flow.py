@@ -78,7 +78,8 @@ class Equation(NamedTuple):
             return np.ascontiguousarray(values[..., ::-1])
 
         return Equation(
-            mirrored(self.widths), mirrored(self.basis), mirrored(len(weights) - self.support), self.core.T.copy(),
+            mirrored(self.widths), mirrored(self.basis),
+            np.ascontiguousarray(len(weights) - self.support[:, ::-1], np.uint64), self.core.T.copy(),
             mirrored(self.pressure / weights), mirrored(self.exposure * weights), mirrored(self.recovery),
             mirrored(self.births / weights), mirrored(self.born * weights), mirrored(weights / weights.sum()),
             self.period, -self.transmission_peak, -self.recovery_peak,
@@ -260,7 +261,9 @@ class Stepper:
         scales += np.log(totals)
         series, cases = np.empty((4, steps + 1)), np.zeros(size)
         fields = np.empty((2, steps // every + 1 if every else 0, size))
-        timing = float(start), self.step, self.limit, every
-        if not _advance(equation, *self._solver, shapes, scales, saturating, *timing, series, fields, cases):
+        if not _advance(
+            equation, *self._solver, shapes, scales, saturating, float(start), self.step, self.limit, every,
+            series, fields, cases,
+        ):  # fmt: skip
             raise TooStiff
         return Record(series[0], series[1], series[2], series[3], cases, fields[0], fields[1])

@@ -33,7 +33,7 @@ class Linearised:
 
     @cached_property
     def _closed(self) -> Array:
-        return np.linalg.solve(np.eye(len(self._measures)) - self.next_generation, self._measures)
+        return np.asarray(np.linalg.solve(np.eye(len(self._measures)) - self.next_generation, self._measures), float)
 
     def response(self, source: Array) -> Array:
         """The steady prevalence that a steady source of cases would keep up, onward infection included."""

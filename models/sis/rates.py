@@ -20,7 +20,7 @@ SWINGS = "season.transmission_amplitude", "season.recovery_amplitude"
 _MOST_NODES = 30_000
 _MOST_NUMBERS = 1_000_000  # in the array of nodes × mixing terms
 _MOST_STEPS = 1_000_000  # in a period
-_FEWEST_STEPS = 16
+_FEWEST_STEPS = 24
 _PACE = 2.4  # rate × step at level 0
 
 
@@ -38,15 +38,15 @@ def fitted_mesh(scenario: Sis, widest: float = 5, more_breaks: Sequence[Array] =
     return Mesh.fitted(0, end, breaks, min(widest, end / 8, mixing.scale), criteria)
 
 
-def cell_means(mesh: Mesh, values: Array, edges: Array) -> Array:
-    """The mean between each edge and the next of the piecewise polynomial with these nodal values, by column."""
+def averaging(mesh: Mesh, edges: Array) -> csr_array:
+    """Takes values at the nodes to the means of their polynomials between each edge and the next."""
     fine = Mesh(np.union1d(mesh.edges, edges))
     starts = np.repeat(fine.edges[:-1], NODES)
     element, cell = (np.searchsorted(bounds[1:-1], starts, "right") for bounds in (mesh.edges, edges))
     shapes = lagrange((fine.nodes - mesh.edges[element]) / mesh.widths[element])
     entries = shapes * (fine.weights / np.diff(edges)[cell])[:, None]
     places = np.repeat(cell, NODES), (NODES * element[:, None] + np.arange(NODES)).ravel()
-    return csr_array((entries.ravel(), places), shape=(len(edges) - 1, len(values))) @ values
+    return csr_array((entries.ravel(), places), shape=(len(edges) - 1, len(mesh.nodes)))
 
 
 class Sampled:
@@ -70,7 +70,7 @@ class Sampled:
         self.equation = equation = Equation(
             mesh.widths,
             basis,
-            (support * used.any(axis=1)[:, None]).astype(np.uint64),
+            (support * used.max(axis=1)[:, None]).astype(np.uint64),
             np.ascontiguousarray(mixing.core, dtype=float),
             swinging(scenario.curve(SUSCEPTIBILITY)(age), scenario.curve(SWINGS[0])(age)),
             swinging(shares * scenario.curve(INFECTIOUSNESS)(age), 0.0),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
+from scipy.sparse import csr_array
 
 from ..analysis import starting_state
 from ..curves import Array
@@ -13,7 +14,7 @@ from ..results import Run
 from ..scenario import Endemic, Introduced
 from ..solver import stepping, work
 from .flow import STABLE, Equation, Record, Stepper, TooStiff
-from .rates import Sampled, cell_means, fitted_mesh
+from .rates import Sampled, averaging, fitted_mesh
 from .scenario import Sis
 from .system import SisSystem
 
@@ -45,7 +46,7 @@ def _stretches(
     shapes, scales = infected[None].copy(), np.full(1, scale)
     opening = Stepper(equation.widths, step / 4, limit)
     yield (
-        step / 4 * np.arange(4 * _OPENING + 1),
+        np.linspace(0, _OPENING * step, 4 * _OPENING + 1),
         opening.advance(equation, shapes, scales, 0.0, 4 * _OPENING, saturating=True, every=1),
     )
     stepper, period, most = (
@@ -64,7 +65,7 @@ def _stretches(
             record = stepper.advance(equation, shapes, scales, done * step, steps, saturating=True, every=1)
             change = abs(scales[0] - scale) + equation.people @ np.abs(shapes[0] - before)
             repeats = length % period == 0 and change * (last - done) < _DRIFT * length
-        yield step * (done + np.arange(len(record.scale))), record
+        yield step * (done + np.arange(len(record.scale), dtype=np.float64)), record
         done += len(record.scale) - 1
 
 
@@ -75,9 +76,11 @@ def _overlaps(times: Array, edges: Array) -> Array:
     return step * np.diff(distance - distance * np.abs(distance) / 2, axis=0)
 
 
-def _gather(stretches: Iterator[tuple[Array, Record]], times: Array, columns: Array, nodes: int) -> tuple[Array, Array]:
-    """Prevalence and incidence: in total at `times`, and at each node as means over the columns."""
-    totals, sums = np.zeros((2, len(times))), np.zeros((2, len(columns) - 1, nodes))
+def _gather(
+    stretches: Iterator[tuple[Array, Record]], times: Array, columns: Array, rows: csr_array
+) -> tuple[Array, Array]:
+    """Prevalence and incidence: in total at `times`, and as means over the surface's cells."""
+    totals, sums = np.zeros((2, len(times))), np.zeros((2, rows.shape[0], len(columns) - 1))
     known = None
     for at, record in stretches:
         if record is not known:
@@ -92,8 +95,8 @@ def _gather(stretches: Iterator[tuple[Array, Record]], times: Array, columns: Ar
         totals[1, chosen] = totals[0, chosen] * turnover(times[chosen] - at[0])
         first, last = np.searchsorted(columns, at[0], "right") - 1, np.searchsorted(columns, at[-1])
         weights = _overlaps(at, columns[first : last + 1]) * level
-        sums[0, first:last] += weights @ record.infected
-        sums[1, first:last] += weights @ record.incidence
+        for part, field in zip(sums, (record.infected, record.incidence), strict=True):
+            part[:, first:last] += rows @ (weights @ field).T
     return totals, sums / columns[1]
 
 
@@ -109,26 +112,23 @@ def march(scenario: Sis, times: Array, level: int) -> Run:
     breaks = [] if isinstance(scenario.initial, Endemic) else [scenario.curve("initial.infected").breaks]
     at = Sampled(scenario, fitted_mesh(scenario, 2 if slow else 5, breaks).divided(2**level))
     mesh, equation = at.mesh, at.equation.scaled(scenario.strength)
-    if len(mesh.nodes) * stepping.COLUMNS > 3e6:
-        raise BudgetError("The schedules have too much detail together for a run in time. Use fewer points.")
     infected, scale, notes = _start(scenario, mesh.nodes)
 
-    columns, steps = stepping.column_edges(horizon), at.steps(scenario.strength, 0.6)
+    rows = math.ceil(end / stepping.ROW - 1e-9)
+    by_row = averaging(mesh, np.minimum(stepping.ROW * np.arange(rows + 1), end))
+    columns, steps = stepping.column_edges(horizon), at.steps(scenario.strength, 0.4)
     steps *= math.ceil(64 * period / (steps * horizon))
-    totals, means = np.zeros((2, len(times))), np.zeros((2, stepping.COLUMNS, len(infected)))
+    totals, means = np.zeros((2, len(times))), np.zeros((2, rows, stepping.COLUMNS))
     while equation.people @ infected > 1e-300:
         step = period / (steps << level)
         if len(infected) * horizon / step > _MOST_NODE_STEPS:
             raise BudgetError("This run needs more steps than are allowed. Simulate fewer years, or use slower rates.")
         try:
             stretches = _stretches(equation, infected, scale, horizon, step, STABLE / 2**level)
-            totals, means = _gather(stretches, times, columns, len(infected))
+            totals, means = _gather(stretches, times, columns, by_row)
             break
         except TooStiff:
             steps = math.ceil(1.5 * steps)
 
-    rows = math.ceil(end / stepping.ROW - 1e-9)
-    edges = np.minimum(stepping.ROW * np.arange(rows + 1), end)
-    surfaces = _named(*(cell_means(mesh, part.T, edges) for part in means))
     ages = (np.arange(rows) + 0.5) * stepping.ROW
-    return Run(scenario, times, ages, (columns[:-1] + columns[1:]) / 2, surfaces, _named(*totals), notes=notes)
+    return Run(scenario, times, ages, (columns[:-1] + columns[1:]) / 2, _named(*means), _named(*totals), notes=notes)

@@ -5,6 +5,7 @@ spectral radius of the next-generation operator on periodic functions.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
@@ -12,15 +13,17 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
 from ..curves import Array
-from ..errors import BudgetError, InputError, SolverError
+from ..errors import InputError
 from ..results import Arc, State, Threshold
+from ..solver.mesh import Mesh
+from ..solver.periodic import UnsettledError
 from ..solver.system import Diagram, System
 from ..solver.threshold import radius
 from .elasticity import CELLS, elasticities
-from .floquet import Guide, Mode, Period, cycle, leading_mode
+from .floquet import Mode, Period, cycle, leading_mode, mean_guide
 from .flow import Equation, Record, Stepper, TooStiff
 from .means import Linearised, mean_force, mean_growth, mean_state
-from .rates import Sampled, cell_means, fitted_mesh, rounded
+from .rates import Sampled, averaging, fitted_mesh, rounded
 from .scenario import Sis
 
 _ONSET = 1e-5  # nearer to the threshold than this, a cycle cannot be told from no infection
@@ -28,14 +31,15 @@ _POINTS = 24
 
 
 class SisSystem(System):
-    """A state's vector is two rows: the cycle by age at the time `section`, and the mean model's state that guided it."""
+    """A state's vector has two rows: the cycle at the time `section`, and the mean model's state that guided it."""
 
     def __init__(self, scenario: Sis, level: int) -> None:
         self.scenario, self.level = scenario, level
         self.coarser: SisSystem | None = system_of(scenario, level - 1) if level else None
         self.at: Sampled = Sampled(scenario, self.coarser.mesh.divided(2) if self.coarser else fitted_mesh(scenario))
         self.base: Sampled = self.coarser.base if self.coarser else self.at
-        self.mesh, self.equation = self.at.mesh, self.at.equation
+        self.mesh: Mesh = self.at.mesh
+        self.equation = self.at.equation
         self._generation = Linearised(self.mesh, self.equation).next_generation
         self._exponents: dict[float, tuple[float, Mode] | None] = {}
         self._reproductions: dict[float, Mode] = {}
@@ -68,7 +72,7 @@ class SisSystem(System):
 
     def _balanced(self, equation: Equation, strength: float, births_too: bool, guess: Mode | None) -> Mode:
         """The logarithm of the factor on transmission that stops growth. The mean of `equation` has none."""
-        guide = Guide(self.mesh, equation)
+        guide = mean_guide(self.mesh, equation)
         renewal = mean_force(equation, guide.right) + births_too * equation.born * (equation.births @ guide.right)
         period = self._period(strength)
 
@@ -111,19 +115,17 @@ class SisSystem(System):
             return known[strength]
         equation, found = self.equation.scaled(strength), None
         coarse = self.coarser._exponent(strength) if self.coarser else None
+        if self.level > 1 and coarse is None:
+            return None
         # A rate beyond that of recovery is set by ageing, and so moves with the mesh.
         settled = coarse and coarse[0] > -0.9 * equation.recovery[0].min()
         mean = coarse[0] if coarse and settled else mean_growth(self.mesh, equation)
         if mean is not None:
             period = self._period(strength)
-            guide = Guide(self.mesh, equation, mean)
+            guide = mean_guide(self.mesh, equation, mean)
             guess = self._refined(coarse[1]) if coarse else None
-            try:
+            with suppress(UnsettledError):
                 found = mean, leading_mode(lambda u, _: period(equation, u, False)[:2], period.length, guide, guess)
-            except BudgetError:
-                raise
-            except SolverError:
-                found = None
         self._exponents = {strength: found}
         return found
 
@@ -152,13 +154,11 @@ class SisSystem(System):
             return None
         # The mean model guides best when it is as far above its own threshold.
         steady, linear = mean_state(self.mesh, self.equation.scaled(strength * mean_critical / critical), above)
-        if guess is None:
-            guess = steady * self._peak[1] / (1 + steady * (self._peak[1] - 1))
         equation, steps = self.equation.scaled(strength), self._cycle_steps(strength, steady)
         while True:
             try:
                 period = Period(equation, steps, self.level, self.section)
-                infected, record = cycle(period, equation, linear, steady, guess)
+                infected, record = cycle(period, equation, linear, steady, guess, self._peak[1])
                 return self._observe(record, np.array([infected, steady]))
             except TooStiff:
                 steps = rounded(1.4 * steps)
@@ -227,16 +227,14 @@ class SisSystem(System):
         state = replace(state, stable=True)
         if (rate := mean_growth(self.mesh, mean, steady)) is None:
             return state
-        guide = Guide(self.mesh, mean, rate, steady)
+        guide = mean_guide(self.mesh, mean, rate, steady)
 
         def later(shape: Array, _: float) -> tuple[Array, float]:
             return period(equation, np.array([infected, shape]), True)[:2]
 
         try:
             exponent = complex(leading_mode(later, period.length, guide, None).value)
-        except BudgetError:
-            raise
-        except SolverError:
+        except UnsettledError:
             return state
         return replace(state, eigenvalue=exponent, eigenvalues=(exponent,))
 
@@ -271,7 +269,7 @@ class SisSystem(System):
         """The middles of equal cells of age, and each one's new infections a year per person in the population."""
         edges = np.linspace(0, self.scenario.max_age, CELLS + 1)
         density = self.record(state, strength).cases * self.equation.people / self.mesh.weights
-        cells = cell_means(self.mesh, density, edges) * np.diff(edges)
+        cells = averaging(self.mesh, edges) @ density * np.diff(edges)
         kept = np.maximum(cells, 0)
         return (edges[:-1] + edges[1:]) / 2, kept * (cells.sum() / (kept.sum() or 1))
 

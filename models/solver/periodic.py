@@ -14,6 +14,11 @@ _NEAR = 0.25  # further away the map is too far from linear for extrapolation to
 Step = Callable[[Array], tuple[Array, Array, float]]
 
 
+class UnsettledError(SolverError):
+    def __str__(self) -> str:
+        return "The seasonal solution did not converge. Try a smaller swing, or let all age groups mix a little."
+
+
 def fixed_point(step: Step, guess: Array, tolerance: float, most: int) -> Array:
     """`step` gives a better point, a residual in relative terms, and an estimate of the error left.
 
@@ -42,4 +47,4 @@ def fixed_point(step: Step, guess: Array, tolerance: float, most: int) -> Array:
             guess = point + (np.linalg.solve(gram, changes @ residual) / sizes) @ (np.array(points) - point)
         if length <= _NEAR:
             points, residuals = [*points[-_MEMORY:], point], [*residuals[-_MEMORY:], residual]
-    raise SolverError("The seasonal cycle did not converge. Try a smaller swing, or let all age groups mix a little.")
+    raise UnsettledError
