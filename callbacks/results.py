@@ -9,7 +9,6 @@ from models import Scenario, SolverError
 
 from .lanes import Request, lane
 
-
 DRAFT_TOLERANCE = 0.1  # for the surface while the hand is moving
 
 
@@ -56,7 +55,7 @@ def _diagram(request: Request, stability: bool) -> dict[str, Any]:
     measure = request.choice("measure", ("prevalence", "mean_age_at_infection"), "prevalence")
     branch = models.branch(scenario, stability=stability)
     states = models.summarise(scenario, stability=stability).states
-    figure = diagram.diagram(branch, states, measure, judged=stability)
+    figure = diagram.diagram(branch, states, measure)
     return {"figure": figure, "stability": stability, "warnings": list(branch.warnings)}
 
 

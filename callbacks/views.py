@@ -32,25 +32,31 @@ def _charts(key: str, label: str, *topics: str, log: bool = False) -> Tab:
 
 def _row(claim: Claim) -> list[object]:
     computed = claim.computed if claim.agrees is not False else blocks.badge(f"Disagrees: {claim.computed}", "error")
-    condition = f"{claim.condition} · {claim.source}" if claim.source else claim.condition
-    return [claim.claim, condition, blocks.badge(claim.status, _TONES[claim.status]), claim.evidence, computed]
+    return [
+        claim.claim,
+        claim.condition,
+        claim.source,
+        blocks.badge(claim.status, _TONES[claim.status]),
+        claim.evidence,
+        computed,
+    ]
 
 
 def _theory(scenario: Scenario, options: Request) -> list[Block]:
     model = MODELS[scenario.model]
     # Markdown is safe here: this text is the model's, never the user's.
-    formulas = "\n\n".join(f"$$\n{latex}\n$$\n\n{words}" for latex, words in model.equations)
+    formulas = "\n\n".join(f"{words}\n\n$$\n{latex}\n$$" for latex, words in model.equations)
     equations = [
         html.H3(model.title),
         html.P(model.about),
-        dcc.Markdown(formulas, mathjax=True),
+        dcc.Markdown(formulas, mathjax=True, className="formulas"),
         html.P(model.paper, className="help"),
     ]
     return [
         blocks.props("equations", children=equations),
         blocks.table(
             "What the papers prove, for this scenario",
-            ("Claim", "Sufficient condition", "Here", "Because", "Computed"),
+            ("Claim", "Sufficient condition", "Source", "Here", "Because", "Computed"),
             [_row(claim) for claim in model.claims(scenario)],
         ),
         blocks.text("A condition that does not hold proves nothing: the claim may still be true.", "note"),

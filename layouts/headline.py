@@ -35,6 +35,8 @@ def _outcome(summary: Summary) -> tuple[str, str]:
         return "Endemic", "stability not known"
     if len(stable) + (r0 < 1 and not summary.outside_source) > 1:
         return "Bistable", f"{len(states)} endemic states"
+    if len(states) > 1 and r0 >= 1:
+        return "Depends on the start", f"{len(states)} states, {len(stable) or 'none'} stable"
     if not stable:
         return ("Unstable", "") if r0 < 1 or not states[-1].wave_period else ("Oscillates", _waves(states[-1]))
     return ("Seasonal cycle", "") if stable[0].cycle else ("Settles", _waves(stable[0]))

@@ -13,7 +13,7 @@ from .blocks import Block
 
 @dataclass(frozen=True)
 class Tab:
-    """`answer(scenario, options)` is called while the tab is in view. `layout` is Dash components, left of the answer."""
+    """`answer(scenario, options)` is called while the tab is in view. `layout` (Dash) stands left of it."""
 
     id: str
     label: str

@@ -10,7 +10,7 @@
     gridcolor: "var(--grid)", linecolor: "var(--line)", zeroline: false, automargin: true, exponentformat: "power",
     ticks: "", ticklabelstandoff: 4,
   };
-  const AXIS_3D = { gridcolor: "var(--line)", showbackground: false, tickfont: { size: 10 }, title: { font: { size: 11 } } };
+  const AXIS_3D = { gridcolor: "var(--line)", showbackground: false, zeroline: false, nticks: 5, tickfont: { size: 10 }, title: { font: { size: 11 } } };
   const drawn = new Map();
 
   let library = null;
@@ -62,6 +62,12 @@
   const ENTITIES = { "&lt;": "<", "&gt;": ">", "&amp;": "&", "&#36;": "$", "&#123;": "{" };
   const unescaped = (text) => text.replace(/&(lt|gt|amp|#36|#123);/g, (entity) => ENTITIES[entity]);
 
+  /** Break an upright title into lines, since Plotly would cut off one that is longer than the figure is high. */
+  function fit(title, height, fontSize) {
+    const most = Math.max(12, Math.floor((height - 34) / (0.46 * fontSize)));
+    if (title?.text?.length > most) title.text = title.text.match(new RegExp(`\\S.{0,${most - 1}}(?=\\s|$)|\\S+`, "g")).join("<br>");
+  }
+
   async function paint(host) {
     const entry = drawn.get(host);
     const Plotly = await plotly();
@@ -69,6 +75,7 @@
     const { data, layout } = themed(entry.figure);
     const [width, height] = [entry.plot.clientWidth, entry.plot.clientHeight];
     Object.assign(layout, { width, height, showlegend: false, uirevision: `${loads} ${layout.uirevision}` });
+    [layout.yaxis, ...data.map((trace) => trace.colorbar)].forEach((part) => fit(part?.title, height, layout.template.layout.font.size));
     // On a touch screen a swipe over a figure should scroll the page.
     if (matchMedia("(pointer: coarse)").matches && !layout.scene) layout.dragmode = false;
     entry.size = `${host.clientWidth} ${host.clientHeight}`;

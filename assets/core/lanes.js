@@ -38,7 +38,7 @@
         [this.flying, this.waiting] = [this.waiting, null];
       }
       this.serial = ++serial;
-      this.timer = setTimeout(() => this.fail(this.serial), PATIENCE);
+      this.timer = setTimeout(() => this.fail(this.serial), PATIENCE * Math.min(1 + this.failures, 4));
       E.setProps(`${this.name}-request`, { data: { ...this.flying.request, serial: this.serial } });
       announce();
     }

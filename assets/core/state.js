@@ -59,7 +59,8 @@
     load(scenario) {
       origin = scenario;
       E.emit("load", scenario);
-      replace(scenario);
+      if (dragging || !E.same(scenario, current)) replace(scenario);
+      else announce();
     },
     undo: () => travel(past, future),
     redo: () => travel(future, past),

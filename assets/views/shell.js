@@ -109,9 +109,10 @@
   });
 
   ["undo", "redo", "reset"].forEach((name) => E.on(`action:${name}`, () => E.state[name]()));
+  const typingIn = (node) => node.typing?.() ?? node.matches("textarea, input:not([type=range], [type=checkbox], [readonly])");
   document.addEventListener("keydown", (event) => {
     const key = event.key?.toLowerCase();
-    if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key) || event.target.matches("textarea, input:not([type=range], [type=checkbox], [readonly])")) return;
+    if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key) || typingIn(event.target)) return;
     event.preventDefault();
     E.state[key === "y" || event.shiftKey ? "redo" : "undo"]();
   });

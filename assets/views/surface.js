@@ -10,9 +10,10 @@
     const scene = {
       xaxis: { title: layout.xaxis.title }, yaxis: { title: { text: "Age (years)" }, autorange: "reversed" },
       zaxis: { title: { text: "" }, tickvals: colorbar.tickvals, ticktext: colorbar.ticktext },
-      aspectmode: "manual", aspectratio: { x: 1.6, y: 1.2, z: 0.6 }, camera: { eye: { x: 0.75, y: -1.65, z: 0.8 }, center: { z: -0.2 } },
+      aspectmode: "manual", aspectratio: { x: 1.6, y: 1.2, z: 0.6 }, camera: { eye: { x: 0.85, y: -1.9, z: 0.8 }, center: { z: -0.3 } },
     };
-    const trace = { type: "surface", x, y, z, customdata, colorscale, colorbar, cmin: zmin, cmax: zmax, hovertemplate };
+    const lighting = { ambient: 0.92, diffuse: 0.25, specular: 0.02 };
+    const trace = { type: "surface", x, y, z, customdata, colorscale, colorbar, cmin: zmin, cmax: zmax, hovertemplate, lighting };
     return { ...rest, data: [trace], layout: { scene, margin: { l: 0, r: 0, t: 6, b: 6 }, uirevision: "3d" } };
   }
 

@@ -112,8 +112,10 @@
     // What is drawn comes before what is only chosen, and the first of each is unfolded.
     const rank = (control) => (name === "Transmission" ? ["number", "schedule", "choice"].indexOf(control.type) : 0);
     const sorted = controls.toSorted((a, b) => rank(a) - rank(b));
-    const lead = sorted.find((control) => control.type === "schedule") ?? sorted[0];
-    const nodes = sorted.map((control) => build(control, rootSlot(control), control === lead || control.type === "choice"));
+    const curves = sorted.filter((control) => control.type === "schedule");
+    const lead = curves.find((control) => E.state.get(control.path)?.kind) ?? curves[0] ?? sorted[0];
+    const unfolded = (control) => control === lead || (control.type === "choice" && rootSlot(control).get()?.kind !== "proportionate");
+    const nodes = sorted.map((control) => build(control, rootSlot(control), unfolded(control)));
     const brief = h("span", { class: "brief" });
     const node = h("details", { class: "section", "data-section": name, open, ontoggle: () => node.refresh() },
       h("summary", {}, h("h2", {}, name), brief), name === "Transmission" && E.headline.r0Control(), nodes);
@@ -165,16 +167,11 @@
     return slot?.closest(".control").querySelector(".name").firstChild.textContent;
   }
 
+  E.on("load", () => (builtFor = null));
   ["scenario", "country-table", "theme"].forEach((name) => E.on(name, refresh));
   E.controls = {
     reveal, complain, refresh, underlays,
     ranges: new Map(),
-    /** Build the panel anew, folded as at the start. */
-    rebuild() {
-      builtFor = null;
-      E.fill(E.byId("controls"));
-      refresh();
-    },
     /** Sections that are left out of the panel, for a tab to mount. */
     elsewhere: new Set(["Harm"]),
     /** Put a further copy of a parameter's control in `host`. It follows the scenario while it is on the page. */

@@ -101,7 +101,7 @@
       lastTap = grip.moved ? null : { index: grip.index, time: event.timeStamp };
       grip = null;
       E.state.commit();
-      root.show(view);
+      frame.show(view);
     });
     root.addEventListener("keydown", (event) => {
       const index = [...handles.children].indexOf(event.target);
@@ -143,7 +143,7 @@
     }
 
     /** view: {span, grid, axis, axisShort, format, curve, points, bars, implied, fewest, log, max, typical, underlay} */
-    root.show = frame.show = (next) => {
+    frame.show = (next) => {
       view = next;
       if (!grip) {
         scale = scaleFor([0, ...[...view.curve, ...view.points].map((point) => point[1])], view);

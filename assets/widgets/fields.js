@@ -37,6 +37,7 @@
       },
       onblur: () => (typing = false),
     });
+    input.typing = () => typing;
     input.show = (value) => {
       const text = typeof value === "number" ? E.formatNumber(value, digits) : "";
       if (typing || (text === shown && input.hasAttribute("aria-invalid"))) return;

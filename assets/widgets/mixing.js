@@ -19,7 +19,7 @@
     let painted = null;
     let cell = [0, 0];
     const kind = () => slot.get().kind;
-    const ages = () => [E.state.get("min_age") ?? 0, E.state.get("max_age")];
+    const { ages } = E.shapes;
     const editable = () => ["bands", "contacts", "country"].includes(kind());
     const along = (age) => SIZE * E.clamp((age - ages()[0]) / (ages()[1] - ages()[0]), 0, 1);
 
@@ -69,7 +69,7 @@
       const rows = at.length > MOST_TABLED ? [cell[0]] : at.map((_, i) => i);
       const heading = (i) => bind(Object.assign(h("th"), { show(text) { this.textContent = text; } }), () => bandName(i));
       return [
-        h("p", { class: "help" }, "Rows: who is infected, from the age on the left. Columns: who infects."),
+        h("p", { class: "help source" }, "Rows: who is infected. Columns: who infects."),
         h("div", { class: "points matrix" }, h("table", {},
           h("thead", {}, h("tr", {}, h("th", {}, "From age"), at.map((_, i) => heading(i)), h("td"))),
           h("tbody", {}, rows.map((row) => h("tr", {},
@@ -126,6 +126,7 @@
       E.attributes(outline, chosen
         ? { x: LEFT + edge(column), y: TOP + SIZE - edge(row + 1), width: edge(column + 1) - edge(column), height: edge(row + 1) - edge(row) }
         : { width: 0, height: 0 });
+      if (kind() === "proportionate") return E.fill(legend, "Nobody prefers any age: people meet each age in proportion to its numbers.");
       E.fill(legend, h("span", {}, daily ? "Contacts a day" : "Relative contact"), h("div", { class: "ramp" }),
         h("div", { class: "ends" }, h("span", {}, "0"), h("span", {}, E.formatNumber(largest(), 2))),
         editable() && h("p", {}, chosen ? `${bandName(column)} infect ${bandName(row)}: ${E.formatNumber(matrix[row][column], 3)}` : "Drag a cell up or down."));
@@ -139,7 +140,7 @@
       context.clearRect(0, 0, 2 * SIZE, 2 * SIZE);
       context.fillStyle = getComputedStyle(document.documentElement).getPropertyValue("--accent");
       matrix.forEach((values, row) => values.forEach((value, column) => {
-        context.globalAlpha = Math.sqrt(value / top);
+        context.globalAlpha = kind() === "proportionate" ? 0.25 : Math.sqrt(value / top);
         context.fillRect(edges[column], 2 * SIZE - edges[row + 1], edges[column + 1] - edges[column], edges[row + 1] - edges[row]);
       }));
       const marks = [ages()[0], Math.round((ages()[0] + ages()[1]) / 2), ages()[1]];

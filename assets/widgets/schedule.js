@@ -23,7 +23,7 @@
   }
 
   function spanOf(control, value) {
-    const [first, last] = [E.state.get("min_age") ?? 0, E.state.get("max_age")];
+    const [first, last] = E.shapes.ages();
     if (control.axis === "age") return value?.kind === "doses" ? [0, Math.min(last, Math.max(20, ...value.doses.map((dose) => 10 * Math.ceil(dose.age / 10 + 0.01))))] : [first, last];
     const reach = Math.max(20, ...(value?.at ?? [value?.end ?? value?.centre ?? 0]).map((x) => 5 * Math.ceil(x / 5)));
     return [0, Math.min(last - first, reach)];
@@ -35,7 +35,10 @@
     let tabled = false;
     let frozenSpan = null;
     const kind = () => shapes.kindOf(slot.get());
-    const resolved = () => (kind() === "country" ? E.countries.table(control.path, slot.get())?.value : slot.get() ?? 0);
+    function resolved() {
+      if ((slot.get()?.at ?? slot.get()?.doses)?.length > MOST_POINTS) throw new RangeError("Too many points to draw.");
+      return kind() === "country" ? E.countries.table(control.path, slot.get())?.value : slot.get() ?? 0;
+    }
     const span = () => (frozenSpan = (E.state.dragging && frozenSpan) || spanOf(control, slot.get()));
     const grid = () => (span()[1] - span()[0] > 30 ? 1 : 0.25);
 
@@ -107,7 +110,7 @@
     const menu = fields.select(`${control.label}: shape`, kinds, (next) => {
       if (next === "unset") return slot.set(undefined);
       const wide = spanOf(control, null);
-      slot.set(shapes.convert(resolved() ?? 0, next, control, kind() === "doses" ? wide : span(), grid()));
+      slot.set(shapes.convert(slot.get() == null ? control.usual[1] / 2 : resolved() ?? 0, next, control, kind() === "doses" ? wide : span(), grid()));
     });
     const logToggle = fields.toggle("Log", `Log axis for ${control.label}`, (pressed) => ((log = pressed), node.refresh()));
     const tableToggle = fields.toggle("Table", `Table for ${control.label}`, (pressed) => ((tabled = pressed), node.refresh()));
@@ -118,7 +121,9 @@
     node.refresh = () => {
       const value = resolved();
       const doses = kind() === "doses";
-      menu.show(slot.get() == null && control.optional ? "unset" : kind());
+      const unset = slot.get() == null && control.optional;
+      menu.show(unset ? "unset" : kind());
+      [drawing, extras, rows].forEach((part) => (part.hidden = unset));
       fields.keyed(extras, `${kind()} ${kind() === "constant" || span()}`, sliders);
       source.textContent = kind() === "country" ? E.countries.source(control.path, slot.get()) : "";
       drawing.classList.toggle("waiting", value === undefined);
@@ -128,10 +133,10 @@
       const ys = curve.map((point) => point[1]);
       if (!E.state.dragging) node.wide = control.log && Math.min(...ys) > 0 && Math.max(...ys) > 20 * Math.min(...ys);
       const logged = !doses && (log ?? node.wide);
-      logToggle.hidden = doses;
+      logToggle.hidden = doses || unset;
       logToggle.show(logged);
       tableToggle.show(tabled || doses);
-      tableToggle.hidden = doses;
+      tableToggle.hidden = doses || unset;
       drawing.show({
         curve, points: shown, span: span(), grid: grid(), log: logged, bars: doses, fewest: doses ? 0 : 1,
         implied: !doses && !shapes.isPoints(slot.get()), underlay: E.controls.underlays.get(slot.path),

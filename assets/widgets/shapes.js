@@ -5,6 +5,12 @@
   const kindOf = (schedule) => schedule?.kind ?? "constant";
   const isPoints = (schedule) => ["linear", "steps"].includes(kindOf(schedule));
 
+  /** The youngest and oldest age. A scenario that the server will refuse must still be safe to draw. */
+  function ages() {
+    const first = E.clamp(Number(E.state.get("min_age")) || 0, 0, 149);
+    return [first, E.clamp(Number(E.state.get("max_age")) || 100, first + 1, 150)];
+  }
+
   function between({ kind, at, values }, x) {
     const i = at.findLastIndex((age) => age <= x);
     if (i < 0 || i === at.length - 1 || kind === "steps") return values[Math.max(i, 0)];
@@ -73,5 +79,5 @@
     }[kind]();
   }
 
-  E.shapes = { kindOf, isPoints, valueAt, outline, approximate, fromPoints, convert };
+  E.shapes = { ages, kindOf, isPoints, valueAt, outline, approximate, fromPoints, convert };
 })(window.epilexis);

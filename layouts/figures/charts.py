@@ -1,5 +1,6 @@
 """Any `Chart` that a model offers."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from models.results import Chart, Series
 
 from .common import (
-    colour_bar,
     COLOUR_SCALE,
     ROLES,
     Figure,
@@ -16,6 +16,7 @@ from .common import (
     axis,
     band,
     colour,
+    colour_bar,
     figure,
     line,
     markers,
@@ -61,14 +62,16 @@ def _traces(series: Series, color: str) -> list[Trace]:
 
 def _in_everyday_units(chart: Chart) -> Chart:
     """Bare shares become per cent, or cases per 100,000."""
-    if not chart.y_label.startswith("Share") or "(" in chart.y_label or not chart.series:
+    bare = re.fullmatch(r"Share( of [^()]*)?|(.*) \(share of [^()]*\)", chart.y_label)
+    if not bare or not chart.series:
         return chart
     factor, unit = share_unit(max(float(np.nanmax(series.y, initial=0)) for series in chart.series))
     scaled = tuple(
         replace(series, y=factor * series.y, band=series.band and (factor * series.band[0], factor * series.band[1]))
         for series in chart.series
     )
-    return replace(chart, series=scaled, y_label=unit.replace("%", "Share (%)").replace("per", "Per"))
+    label = f"{bare[2]} ({unit})" if bare[2] else unit.capitalize() + (bare[1] or "")
+    return replace(chart, series=scaled, y_label=label)
 
 
 def chart(chart: Chart, *, log: bool = False) -> Figure:
@@ -76,6 +79,7 @@ def chart(chart: Chart, *, log: bool = False) -> Figure:
     summary = chart.caption or f"{chart.title}: {chart.z_label or chart.y_label} against {chart.x_label}."
     axes = {"xaxis": axis(chart.x_label), "yaxis": axis(chart.y_label)}
     if chart.z is not None and chart.x is not None and chart.y is not None:
+        place = f"{plain(chart.x_label)}: %{{x}}<br>{plain(chart.y_label)}: %{{y}}"
         trace = {
             "type": "heatmap",
             "x": array(chart.x),
@@ -83,7 +87,7 @@ def chart(chart: Chart, *, log: bool = False) -> Figure:
             "z": array(chart.z),
             "colorscale": COLOUR_SCALE,
             "colorbar": colour_bar(chart.z_label),
-            "hovertemplate": f"{plain(chart.x_label)}: %{{x}}<br>{plain(chart.y_label)}: %{{y}}<br>%{{z:.3~g}}<extra></extra>",
+            "hovertemplate": f"{place}<br>%{{z:.3~g}}<extra></extra>",
         }
         return figure(chart.key, chart.title, summary, [trace], **axes)
     traces, unnamed = [], 0
@@ -94,8 +98,9 @@ def chart(chart: Chart, *, log: bool = False) -> Figure:
     axes["yaxis"] |= {"type": "log"} if log else {"rangemode": "tozero"}
     if any(series.x.min(initial=0) < 0 for series in chart.series):  # then the sign matters, as for eigenvalues
         axes["xaxis"] |= {"zeroline": True, "zerolinecolor": "var(--muted)", "rangemode": "tozero"}
+    named = len(chart.series) > 1 or any(series.role == "susceptible" for series in chart.series)
     scattered = all(series.style == "points" for series in chart.series)
     return figure(
         chart.key, chart.title, summary, traces, **axes,
-        showlegend=len(chart.series) > 1, hovermode="closest" if scattered else "x unified", bargap=0.08,
+        showlegend=named, hovermode="closest" if scattered else "x unified", bargap=0.08,
     )  # fmt: skip

@@ -55,7 +55,7 @@ def colour_bar(title: str) -> dict[str, Any]:
 def array(values: ArrayLike) -> dict[str, str]:
     """A float32 typed array: a third the size of the same numbers as text."""
     data = np.ascontiguousarray(values, dtype="<f4")
-    return {"dtype": "f4", "bdata": base64.b64encode(data).decode(), "shape": ",".join(map(str, data.shape))}
+    return {"dtype": "f4", "bdata": base64.b64encode(data.tobytes()).decode(), "shape": ",".join(map(str, data.shape))}
 
 
 def thinned(y: Array) -> Any:

@@ -9,11 +9,11 @@ from models.results import Arc, Branch, State
 
 from .common import Figure, Trace, array, axis, band, digits, figure, line, markers, share_unit
 
-_STYLES = {1: ("Stable", "solid"), 0: ("Unstable", "dash"), -1: ("Stability not known", "dot")}
+_STYLES = {1: ("Stable", "solid"), 0: ("Unstable", "dash"), -1: ("Stability not yet known", "dot")}
 _SPECIAL = {"fold": ("Fold", "square"), "hopf": ("Hopf point", "diamond")}
 
 
-def _arc(arc: Arc, measure: str, factor: float, judged: bool) -> list[Trace]:
+def _arc(arc: Arc, measure: str, factor: float) -> list[Trace]:
     y = factor * getattr(arc, measure)
     if arc.label:
         return [line(arc.value, y, arc.label, "var(--neutral)", width=1.5)]
@@ -28,8 +28,6 @@ def _arc(arc: Arc, measure: str, factor: float, judged: bool) -> list[Trace]:
         end = start + len(list(points))
         part = slice(start, end + 1)
         name, dash = _STYLES[int(stable)]
-        if not judged and stable < 0:
-            name = "Checking stability…"
         traces.append(
             line(arc.value[part], y[part], name, "var(--infected)", dash, 2.5, customdata=array(states[part]))
         )
@@ -72,14 +70,14 @@ def _heights(branch: Branch, measure: str) -> list[float]:
     return [float(height) for height in found if np.isfinite(height)]
 
 
-def diagram(branch: Branch, states: tuple[State, ...], measure: str, *, judged: bool) -> Figure:
-    """`states` are the scenario's own; `judged` says whether stability along the branch has been looked for."""
+def diagram(branch: Branch, states: tuple[State, ...], measure: str) -> Figure:
+    """`states` are the scenario's own; `measure` is the attribute of a state on the vertical axis."""
     shares = measure == "prevalence"
     low, high = branch.span
     heights = _heights(branch, measure) + [getattr(state, measure) for state in states if low <= branch.current <= high]
     top = max(heights, default=0) or (0.01 if shares else 1)
     factor, unit = share_unit(top) if shares else (1, "years")
-    traces = [trace for arc in branch.arcs for trace in _arc(arc, measure, factor, judged)]
+    traces = [trace for arc in branch.arcs for trace in _arc(arc, measure, factor)]
     for start, end, stable in branch.infection_free if shares else ():
         traces.append(
             line(

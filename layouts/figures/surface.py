@@ -9,7 +9,7 @@ from .common import COLOUR_SCALE, Figure, Trace, array, axis, colour_bar, digits
 
 MOST_TIMES, MOST_AGES = 260, 130
 DECADES = 5  # that a log scale spans at most
-_NAMES = {"aids": "Living with AIDS"}
+_NAMES = {"remaining": "Entrants remaining"}
 
 
 def name(quantity: str) -> str:
@@ -58,22 +58,26 @@ def surface(run: Run, quantity: str, *, log: bool = False, all_ages: bool = Fals
     times, ages = _coarse(run.surface_times, MOST_TIMES), _coarse(run.ages[:rows], MOST_AGES)
     log = log and z.max() > 1e-30
     trace: Trace = _logarithmic(z) if log else {"z": array(z), "zmin": 0, "zmax": float(z.max()) or 1, "colorbar": {}}
+    source = "customdata" if log else "z"
     trace |= {
         "type": "heatmap",
+        "zsmooth": "fast",
         "x": array(times),
         "y": array(ages),
         "colorbar": colour_bar(f"{name(quantity)} ({unit})") | trace["colorbar"],
         "colorscale": COLOUR_SCALE,
-        "hovertemplate": f"Year %{{x:.3~g}}, age %{{y:.3~g}}<br>%{{{'customdata' if log else 'z'}:.2~r}} {unit}<extra></extra>",
+        "hovertemplate": f"Year %{{x:.3~g}}, age %{{y:.3~g}}<br>%{{{source}:.2~r}} {unit}<extra></extra>",
     }
     age, time = np.unravel_index(values.argmax(), values.shape)
     summary = (
         f"{name(quantity)} by age and time over {run.times[-1]:g} years. It is highest, "
-        f"{digits(factor * values.max(), run.error, 2)} {unit}, at age {run.ages[age]:.0f} in year {run.surface_times[time]:.3g}."
+        f"{digits(factor * values.max(), run.error, 2)} {unit}, "
+        f"at age {run.ages[age]:.0f} in year {run.surface_times[time]:.3g}."
     )
+    age_label = f"Age (years, to {oldest:g} of {last:g})" if oldest < last else "Age (years)"
     return figure(
         "surface", f"{name(quantity)} by age and time", summary, [trace],
         xaxis=axis("Time (years)", range=[0, float(run.times[-1])], showgrid=False),
-        yaxis=axis(f"Age (years, first {oldest:g} of {last:g})" if oldest < last else "Age (years)", range=[first, oldest], showgrid=False),
+        yaxis=axis(age_label, range=[first, oldest], showgrid=False),
         uirevision="surface", meta={"cropped": oldest < last},
     )  # fmt: skip

@@ -72,12 +72,12 @@ def test_a_table_takes_points_and_refuses_a_repeated_age(user):
 
 def test_shapes_are_drawn_as_the_solver_reads_them_and_become_points_when_dragged(user):
     ages = [0, 3.3, 20, 47, 100]
-    for kind in ("gompertz", "steps", "ramp", "bell"):
-        user.control("mortality").get_by_label("Death rate: shape").select_option(kind)
-        shape = user.scenario("mortality")
+    for path, kind in (("mortality", "gompertz"), (CURVE, "steps"), (CURVE, "ramp"), (CURVE, "bell")):
+        user.control(path).get_by_label(": shape").select_option(kind)
+        shape = user.scenario(path)
         drawn = user.page.evaluate("([s, ages]) => ages.map(a => epilexis.shapes.valueAt(s, a))", [shape, ages])
         np.testing.assert_allclose(drawn, schedules.FORMS[kind].model_validate(shape).curve()(ages), rtol=1e-12)
-    assert user.draw("mortality", up=-10).scenario("mortality.kind") == "linear"
+    assert user.draw(CURVE, up=10).scenario(CURVE)["kind"] == "linear"
 
 
 def test_a_dose_is_dragged_and_lowers_r0(user):

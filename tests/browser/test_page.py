@@ -54,16 +54,17 @@ def test_a_refused_scenario_keeps_the_last_good_picture(user):
     assert user.page.locator(".stale:visible").count() == 0
 
 
-def test_the_address_holds_the_scenario_and_a_released_link_still_opens(visit):
-    user = visit(fragment=(FIXTURES / "format-1.link").read_text().strip())
+def test_a_released_link_still_opens_and_the_address_follows_edits(user):
+    user.open(fragment=(FIXTURES / "format-1.link").read_text().strip())
     assert user.scenario() == json.loads((FIXTURES / "format-1.json").read_text(encoding="utf-8"))
     assert user.r0 == 4.79
     edited = user.type("recovery", "20").scenario()
     assert from_link(user.page.url) == edited
-    user.page.reload()
-    assert user.wait().scenario() == edited
     user.press("Share")
     assert from_link(user.page.get_by_label("Link to this scenario").input_value()) == edited
+    user.page.keyboard.press("Escape")
+    user.page.reload()
+    assert user.wait().scenario() == edited
 
 
 def test_a_damaged_link_says_so_and_shows_no_default(visit):
@@ -72,7 +73,15 @@ def test_a_damaged_link_says_so_and_shows_no_default(visit):
     assert "This link is damaged" in user.messages()
     assert user.scenario() is None
     expect(user.page.locator("[data-number=r0]")).to_have_count(0)
-    user.open(good | {"recovery": {"kind": "<img src=x>"}, "initial": [], "transmission": {"strength": 1, "mixing": 3}})
+    user.open(
+        good
+        | {
+            "recovery": {"kind": "<img src=x>"},
+            "initial": [],
+            "transmission": {"strength": 1, "mixing": 3},
+            "max_age": 1e12,
+        }
+    )
     expect(user.page.locator("#messages")).to_contain_text("not understood")
     expect(user.page.locator("img")).to_have_count(0)
 
@@ -131,6 +140,14 @@ def test_only_the_tab_in_view_is_computed(user):
     with user.page.expect_request(lambda sent: "tab-reply" in (sent.post_data or "")) as asked:
         user.type(STRENGTH, "0.04")
     assert asked.value.post_data_json["inputs"][0]["value"]["tab"] == "eigenvalues"
+
+
+def test_a_tab_s_option_asks_again_and_shows_the_chosen_moment(user):
+    user.load(models.example(MODELS["hiv"].example).to_dict())
+    panel = user.tab("By age")
+    panel.get_by_role("textbox", name="Year of the run").fill("12")
+    user.page.keyboard.press("Enter")
+    expect(panel).to_contain_text("After 12 years")
 
 
 def test_every_model_s_formulas_render(user):

@@ -36,8 +36,8 @@ class User:
         self.page.keyboard.press("Escape")
         self.page.evaluate("""() => {
           epilexis.tabs.select(epilexis.config.tabs[0].id);
+          document.getElementById("controls").replaceChildren();
           epilexis.openExample(epilexis.config.examples[0].key);
-          epilexis.controls.rebuild();
         }""")
         return self.wait()
 

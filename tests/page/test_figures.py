@@ -45,6 +45,7 @@ def test_only_supported_digits_are_shown(value, error, text):
         (0.9998, [], "0.9998", "Dies out"),
         (0.8, [False, True], "0.800", "Bistable"),
         (3, [True, False, True], "3.00", "Bistable"),
+        (3, [True, False, False], "3.00", "Depends on the start"),
         (3, [None], "3.00", "Endemic"),
         (3, [False], "3.00", "Oscillates"),
         (1.0004, [True], "1.0004", "Settles"),
@@ -74,7 +75,7 @@ def test_the_diagram_never_draws_unknown_stability_as_stable():
     x = np.arange(6.0)
     arc = Arc(x, x / 10, x, np.array([1, 1, 0, 0, np.nan, np.nan]))
     branch = Branch(SCENARIO, "", "Strength", (0, 5), 3, "forward", (arc,), (), ())
-    traces = diagram(branch, (), "prevalence", judged=True)["data"]
+    traces = diagram(branch, (), "prevalence")["data"]
     drawn = [(trace["line"]["dash"], list(numbers(trace["x"]))) for trace in traces]
     assert drawn == [("solid", [0, 1, 2]), ("dash", [2, 3, 4]), ("dot", [4, 5])]
 
@@ -86,3 +87,16 @@ def test_a_long_series_keeps_its_spike_and_its_name_stays_text():
     assert len(numbers(trace["y"])) <= 1200
     assert numbers(trace["y"]).max() == 7
     assert trace["name"] == "&lt;a href=x&gt;"
+
+
+@pytest.mark.parametrize(
+    ("label", "value", "shown", "height"),
+    [
+        ("Share of new cases", 0.5, "% of new cases", 50),
+        ("Prevalence (share of men)", 0.001, "Prevalence (per 100,000)", 100),
+        ("Per year", 0.5, "Per year", 0.5),
+    ],
+)
+def test_shares_and_their_labels_change_unit_together(label, value, shown, height):
+    figure = chart(Chart("key", "Title", "x", label, (Series("", np.zeros(1), np.array([value])),)))
+    assert (figure["layout"]["yaxis"]["title"]["text"], numbers(figure["data"][0]["y"])[0]) == (shown, height)
