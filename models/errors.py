@@ -5,6 +5,8 @@ class InputError(ValueError):
     """Bad input. The message names the cause and the remedy; `path` is the dotted scenario key, if there is one."""
 
     def __init__(self, message: str, path: str = "") -> None:
+        # Either may quote the input, and half a surrogate pair cannot be printed.
+        message, path = (text.encode(errors="replace").decode() for text in (message, path))
         super().__init__(message, path)
         self.message = message
         self.path = path

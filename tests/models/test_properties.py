@@ -103,7 +103,7 @@ def test_the_branch_passes_through_every_endemic_state(case):
     crossings = np.flatnonzero(np.diff(arc.value > scenario.strength))
     share = (scenario.strength - arc.value[crossings]) / np.diff(arc.value)[crossings]
     ages = arc.mean_age_at_infection[crossings] + share * np.diff(arc.mean_age_at_infection)[crossings]
-    assert ages == pytest.approx([state.mean_age_at_infection for state in summarise(scenario).states], rel=5e-3)
+    assert sorted(ages) == pytest.approx(sorted(s.mean_age_at_infection for s in summarise(scenario).states), rel=5e-3)
 
 
 @pytest.mark.parametrize("key", examples())

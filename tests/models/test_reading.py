@@ -33,17 +33,29 @@ def points(count):
         ({"recovery": points(2) | {"at": [5, 1]}}, "recovery.at", "rising"),
         ({"recovery": points(2) | {"values": [1]}}, "recovery.values", "1 values for 2 ages"),
         ({"recovery": {"kind": "doses", "doses": []}}, "recovery", "cannot be used here"),
-        ({"vaccination": {"kind": "doses", "doses": [{"age": 1, "coverage": 90}]}}, "vaccination.doses.0.coverage", "at most 1"),
+        (
+            {"vaccination": {"kind": "doses", "doses": [{"age": 1, "coverage": 90}]}},
+            "vaccination.doses.0.coverage",
+            "at most 1",
+        ),
         ({"mortality": {"kind": "country", "code": "Germany", "year": 2020}}, "mortality.code", "DEU"),
         ({"mortality": {"kind": "country", "code": "DEU", "year": 2021}}, "mortality.year", "every tenth year"),
-        ({"transmission": {"strength": 1, "mixing": {"kind": "bands", "at": [0, 5], "matrix": [[1, 2]]}}}, "transmission.mixing.matrix", "2 rows of 2"),
-        ({"transmission": {"strength": 1, "mixing": {"kind": "bands", "at": list(range(129)), "matrix": []}}}, "transmission.mixing.at", "at most 128"),
+        (
+            {"transmission": {"strength": 1, "mixing": {"kind": "bands", "at": [0, 5], "matrix": [[1, 2]]}}},
+            "transmission.mixing.matrix",
+            "2 rows of 2",
+        ),
+        (
+            {"transmission": {"strength": 1, "mixing": {"kind": "bands", "at": list(range(129)), "matrix": []}}},
+            "transmission.mixing.at",
+            "at most 128",
+        ),
         ({"model": "sir-vertical"}, "fertility", "Give a fertility schedule"),
         ({"initial": {"infected": 2}}, "initial.infected", "at most 1"),
         ({"sweep": {"from": 5, "to": 1}}, "sweep.to", "above"),
         ({"pinned": [GOOD | {"recovery": -1}]}, "pinned.0.recovery", "at least 0"),
     ],
-)  # fmt: skip
+)
 def test_bad_input_names_the_key_and_the_remedy(change, path, words):
     with pytest.raises(InputError) as caught:
         read_scenario(GOOD | change)
