@@ -14,8 +14,8 @@ import numpy as np
 from ..curves import Array
 from ..solver.compiled import compiled
 
-PRESSURE, INFECTED, NEW_AIDS, AIDS = range(4)  # tables, and the first rows of `Carried.sums`
-SUSCEPTIBLE, INCIDENCE = 4, 5
+# Rows of `Carried.sums`; the first four are tables. As plain ints they would each get their own compiled code.
+PRESSURE, INFECTED, NEW_AIDS, AIDS, SUSCEPTIBLE, INCIDENCE = np.arange(6)
 
 
 class Cells(NamedTuple):
@@ -31,8 +31,10 @@ class Cells(NamedTuple):
     tables: Array  # (table, bin, cell of infection)
     used: Any  # for each table, the number of bins that matter
     seed: Array  # infected at t = 0, all newly
-    seed_tables: Array  # (table, lag, pace of progression)
-    pace: Any  # each cell's column in `seed_tables`
+    pace: Array  # of progression, by cell of infection
+    hazard: Array  # of progression at pace 1, at each half step
+    infectivity: Array  # the mean around each step
+    living: Array  # (bin edge, cell of infection): the chance of living with AIDS
 
 
 class Carried(NamedTuple):
@@ -43,32 +45,75 @@ class Carried(NamedTuple):
     clock: Any  # steps taken, totals written
 
 
+class Spare(NamedTuple):
+    """Working space, by age cell."""
+
+    known: Array  # the first two tables, without the cases of the step being taken
+    scratch: Array
+    hazard: Array
+    cases: Array
+    before: Array  # the force at the start of the step
+    coming: Array  # the latest guess of it at the end
+    left: Array  # by cohort
+
+
+def spare(count: int) -> Spare:
+    scratch, hazard, cases, before, coming = np.zeros((5, count))
+    return Spare(np.zeros((2, count)), scratch, hazard, cases, before, coming, np.zeros(count + 1))
+
+
 @compiled
 def _spread(values: Array, shift: float, into: Array) -> None:
     """Adds values by age at infection to `into`, by age `shift` cells later."""
-    whole = int(shift)
-    part, target = shift - whole, into[whole:]
-    if len(target):
-        target[0] += (1 - part) * values[0]
-        later, own, younger = target[1:], values[1:], values[:-1]
-        for j in range(len(later)):
-            later[j] += own[j] + part * (younger[j] - own[j])
+    whole, part = int(shift), shift % 1
+    for j in range(len(into) - whole):
+        into[j + whole] += (1 - part) * values[j] + (part * values[j - 1] if j else 0.0)
 
 
 @compiled
-def _remember(cells: Cells, history: Array, now: int, table: int, first: int, scratch: Array, into: Array) -> None:
-    """One table's sum at step `now`, by present age, over the seed and the bins from `first` on."""
-    into[:] = 0
-    lags, ring, count = cells.lags, len(history), len(into)
-    for k in range(first, cells.used[table]):
-        newer, older = history[(now - lags[k]) % ring], history[(now - lags[k + 1]) % ring]
-        weights, shift = cells.tables[table, k], (lags[k] + lags[k + 1]) / (2 * cells.steps_per_cell)
-        for j in range(count - int(shift)):
-            scratch[j] = weights[j] * (newer[j] - older[j])
-        _spread(scratch, shift, into)
-    if now < cells.seed_tables.shape[1]:
-        for j in range(count):
-            scratch[j] = cells.seed[j] * cells.seed_tables[table, now, cells.pace[j]]
+def _seeded(cells: Cells, now: int, table: int, into: Array) -> None:
+    """What those infected at t = 0 add to a table. Rates are means around the step, so that jumps are not missed."""
+    if table == AIDS:
+        k = 0
+        while cells.lags[k + 1] <= now:
+            k += 1
+        part = (now - cells.lags[k]) / (cells.lags[k + 1] - cells.lags[k])
+        for j in range(len(into)):
+            into[j] = cells.seed[j] * ((1 - part) * cells.living[k, j] + part * cells.living[k + 1, j])
+        return
+    early, late = cells.hazard[max(2 * now - 1, 0)], cells.hazard[2 * now + 1]
+    pace, value = -1.0, 0.0
+    for j in range(len(into)):
+        if cells.pace[j] != pace:
+            pace = cells.pace[j]
+            if table == INFECTED:
+                value = math.exp(-pace * cells.hazard[2 * now])
+            else:
+                fall = pace * (late - early)
+                rate = cells.infectivity[now] if table == PRESSURE else fall / (cells.step * (1 if now else 0.5))
+                value = rate * math.exp(-pace * early) * _caught(fall)
+        into[j] = cells.seed[j] * value
+
+
+@compiled
+def _remember(cells: Cells, history: Array, now: int, table: Any, skip: Any, scratch: Array, into: Array) -> None:
+    """One table's sum at step `now`, by present age, over the seed and the bins; `skip` leaves out the newest."""
+    lags, tables, ring, count = cells.lags, cells.tables, len(history), len(into)
+    into[:], scratch[:] = 0, 0
+    for k in range(int(skip), cells.used[table]):
+        # Unsigned indices need no check for wrapping round, which lets the loop vectorise.
+        newer, older = np.uint64((now - lags[k]) % ring), np.uint64((now - lags[k + 1]) % ring)
+        shift = (lags[k] + lags[k + 1]) / (2 * cells.steps_per_cell)
+        whole, part = np.uint64(shift), shift % 1
+        for j in range(np.uint64(max(count - int(shift), 0))):
+            value = tables[table, k, j] * (history[newer, j] - history[older, j])
+            into[j + whole] += value
+            scratch[j + whole] += part * value
+    into[0] -= scratch[0]
+    for j in range(1, count):
+        into[j] += scratch[j - 1] - scratch[j]
+    if now < lags[-1]:
+        _seeded(cells, now, table, scratch)
         _spread(scratch, now / cells.steps_per_cell, into)
 
 
@@ -124,15 +169,14 @@ def _infect(cohorts: Array, hazard: Array, phase: float, entering: float, left: 
 
 
 @compiled
-def _take_step(cells: Cells, carried: Carried, now: int, spare: Array) -> None:
+def _take_step(cells: Cells, carried: Carried, now: int, spare: Spare) -> None:
     cohorts, history, force, sums, _ = carried
     count, per, ring = len(force), cells.steps_per_cell, len(history)
-    scratch, hazard, cases, coming, left = spare[2, :-1], spare[3, :-1], spare[4, :-1], spare[5, :-1], spare[6]
-    before = spare[7, :-1]
+    known, scratch, hazard, cases, before, coming, left = spare
     for table in (PRESSURE, INFECTED):
-        _remember(cells, history, now + 1, table, 1, scratch, spare[table, :-1])
+        _remember(cells, history, now + 1, table, np.bool_(True), scratch, known[table])
     for j in range(count):
-        coming[j] = max(2 * force[j] - before[j], 0.0)
+        coming[j] = max(2 * force[j] - before[j], 0.0) if now else force[j]
         before[j] = force[j]
     for _ in range(40):
         for j in range(count):
@@ -141,7 +185,7 @@ def _take_step(cells: Cells, carried: Carried, now: int, spare: Array) -> None:
         _place(left, (now % per + 1) / per, sums[SUSCEPTIBLE])
         for table in (PRESSURE, INFECTED):
             for j in range(count):
-                sums[table, j] = spare[table, j]
+                sums[table, j] = known[table, j]
                 scratch[j] = cells.tables[table, 0, j] * cases[j]
             _spread(scratch, 0.5 / per, sums[table])
         _find_force(cells, sums, force)
@@ -150,7 +194,7 @@ def _take_step(cells: Cells, carried: Carried, now: int, spare: Array) -> None:
             change += abs(force[j] - coming[j])
             total += force[j]
             coming[j] = force[j]
-        if change <= 2e-5 * total:
+        if change <= 5e-5 * total:
             break
     moved = int((now + 1) % per == 0)
     cohorts[0] = 0
@@ -161,19 +205,20 @@ def _take_step(cells: Cells, carried: Carried, now: int, spare: Array) -> None:
         newest[j] = previous[j] + cases[j]
     if (now + 1) % max(ring // 8, 1) == 0:
         # Sums that count back from now keep small recent differences exact.
-        origin = newest.copy()
+        for j in range(count):
+            scratch[j] = newest[j]
         for row in range(ring):
             for j in range(count):
-                history[row, j] -= origin[j]
+                history[row, j] -= scratch[j]
 
 
 @compiled
 def advance(
-    cells: Cells, carried: Carried, spare: Array, stride: int, totals: Array, column: float, maps: Array, batch: int
+    cells: Cells, carried: Carried, spare: Spare, stride: int, totals: Array, column: float, maps: Array, batch: int
 ) -> None:
     """Takes up to `batch` steps. Writes `totals` at every `stride`-th, and adds to the `maps`' columns at each."""
     sums, force, clock = carried.sums, carried.force, carried.clock
-    count, scratch = len(force), spare[2, :-1]
+    count, scratch = len(force), spare.scratch
     per_row = count // maps.shape[2]
     for _ in range(batch):
         now = clock[0]
@@ -181,10 +226,9 @@ def advance(
             _take_step(cells, carried, now - 1, spare)
         else:
             for table in (PRESSURE, INFECTED):
-                _remember(cells, carried.history, 0, table, 0, scratch, sums[table])
+                _remember(cells, carried.history, now, table, np.bool_(False), scratch, sums[table])
             _place(carried.cohorts, 0.0, sums[SUSCEPTIBLE])
             _find_force(cells, sums, force)
-            spare[7, :-1] = force
         for j in range(count):
             sums[INCIDENCE, j] = force[j] * sums[SUSCEPTIBLE, j]
         early, late = max(now - 0.5, 0) * cells.step / column, (now + 0.5) * cells.step / column
@@ -197,12 +241,12 @@ def advance(
         clock[0] += 1
         if now % stride == 0:
             for table in (NEW_AIDS, AIDS):
-                _remember(cells, carried.history, now, table, 0, scratch, sums[table])
-            for quantity in range(len(sums)):
+                _remember(cells, carried.history, now, table, np.bool_(False), scratch, sums[table])
+            for row in range(len(sums)):
                 total = 0.0
                 for j in range(count):
-                    total += cells.people[j] * sums[quantity, j]
-                totals[quantity, clock[1]] = max(total, 0.0)
+                    total += cells.people[j] * sums[row, j]
+                totals[row, clock[1]] = max(total, 0.0)
             clock[1] += 1
             if clock[1] == totals.shape[1]:
                 return

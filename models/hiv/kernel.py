@@ -16,7 +16,7 @@ from ..errors import BudgetError
 from ..solver.compiled import compiled
 from ..solver.mesh import DERIVATIVE, INFLOW, NODES, OUTFLOW, POINTS, Mesh, lagrange
 from ..solver.stability import Complex
-from .rates import Rates, pieces
+from .rates import Indices, Rates, pieces
 
 MOST_NUMBERS = 3_000_000
 _DENSE = 400_000
@@ -24,7 +24,9 @@ TOO_DETAILED = "The schedules and the mixing have too much detail together. Use 
 
 _POLES, _MODES = np.linalg.eig(DERIVATIVE)
 _TO_MODES = np.linalg.inv(_MODES)
-_SHAPES = np.linalg.inv(np.vander(POINTS - 0.5, increasing=True))  # powers about the middle → the nodes' polynomials
+_SHAPES: Any = np.linalg.inv(
+    np.vander(POINTS - 0.5, increasing=True)
+)  # powers about the middle → the nodes' polynomials
 
 
 def interpolation(mesh: Mesh, ages: Array) -> Any:
@@ -77,7 +79,7 @@ class Discounting:
 
     def __init__(self, mesh: Mesh, source: Array, first: float = 0.0, rate: Any = 0.0, kept: Any = 1.0) -> None:
         self.widths, self.first, self.rate, self.kept = mesh.widths, complex(first), rate, kept + 0 * mesh.widths
-        self.source = _TO_MODES @ (source.reshape(len(mesh.widths), NODES, -1) * mesh.widths[:, None, None])
+        self.source: Any = _TO_MODES @ (source.reshape(len(mesh.widths), NODES, -1) * mesh.widths[:, None, None])
 
     def __call__(self, z: Complex) -> Complex:
         """(z, node, column of the source)"""
@@ -86,7 +88,9 @@ class Discounting:
 
 
 @compiled
-def _gather(rows: Any, elements: Any, place: Array, weights: Array, terms: Array, shapes: Array, into: Array) -> None:
+def _gather(
+    rows: Indices, elements: Indices, place: Array, weights: Array, terms: Array, shapes: Array, into: Array
+) -> None:
     """Adds each node's weighted terms, and lastly its weight, to the moments of the element that it lies in."""
     shape = np.empty(NODES)
     for piece in range(len(rows)):
@@ -128,12 +132,15 @@ class Kernel:
         fine, projection = coarse, None
         if rates.ages is not rates.coarse_ages:
             # Many breaks in age: sum over them all, and keep the projection onto the coarse mesh.
-            fine = joined(coarse, rates.ages.divided(np.ceil(rates.ages.widths * 2**level / (0.2 * rates.widest))))
-            projection = interpolation(coarse, fine.nodes).multiply(fine.weights[:, None]).tocsr()
+            fine = rates.ages.divided(np.ceil(rates.ages.widths * 2**level / (0.2 * rates.widest)))
+            fine = Mesh.fitted(
+                rates.start, rates.end, [coarse.edges, fine.edges, rates.susceptibility.breaks], rates.span
+            )
+            projection = _projection(fine, coarse, rates.susceptibility(fine.nodes))
         terms, columns = rates.rank + 1, len(self.durations.nodes)
         shape = len(coarse.nodes) * terms, columns
         total = np.zeros(shape) if shape[0] * shape[1] <= _DENSE else None
-        parts: list[tuple[Array, ...]] = []
+        parts: list[tuple[Any, ...]] = []
         if terms * columns > MOST_NUMBERS / NODES:
             raise BudgetError(TOO_DETAILED)
         age, held = fine.nodes, 0
@@ -143,7 +150,7 @@ class Kernel:
             if projection is not None:
                 onto = projection[first:last]
                 first, last = onto.indices.min(), onto.indices.max() + 1
-                block = onto[:, first:last].T @ block.reshape(len(block), -1) / coarse.weights[first:last, None]
+                block = onto[:, first:last].T @ block.reshape(len(block), -1)
             block = block.reshape(-1, columns)
             if total is not None:
                 total[first * terms : last * terms] += block
@@ -158,7 +165,7 @@ class Kernel:
                     raise BudgetError(TOO_DETAILED)
         return _merged(parts, shape) if total is None else total
 
-    def _block(self, age: Array, rows: Array, duration: Array, weights: Array) -> Array:
+    def _block(self, age: Array, rows: Indices, duration: Array, weights: Array) -> Array:
         rates, mesh, now = self.rates, self.durations, age + duration
         element = np.searchsorted(mesh.edges[1:-1], duration[:, NODES // 2])
         since = duration - mesh.edges[element, None]
@@ -173,7 +180,16 @@ class Kernel:
         return block
 
 
-def _merged(parts: list[tuple[Array, ...]], shape: tuple[int, int]) -> Any:
+def _projection(fine: Mesh, coarse: Mesh, susceptibility: Array) -> Any:
+    """(fine node, coarse node): least squares weighted by susceptibility, the one rough factor in new cases."""
+    shapes = interpolation(coarse, fine.nodes)
+    weighted = sparse.diags_array(fine.weights * (susceptibility + (1e-6 * susceptibility.max() or 1))) @ shapes
+    products = (shapes.T @ weighted).tobsr((NODES, NODES))
+    products.data = np.linalg.inv(products.data)
+    return (weighted @ products).tocsr()
+
+
+def _merged(parts: list[tuple[Any, ...]], shape: tuple[int, int]) -> Any:
     values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
     return sparse.csr_array((values, (rows, columns)), shape)
 

@@ -16,7 +16,7 @@ Density = Callable[[Array, Array], Array]  # of (age at infection, time since in
 def _summed(function: Density, points: Array, fixed: Array, moving: Array, shifts: Array, ends: Array) -> Array:
     total = np.zeros(len(points))
     for rows, nodes, weights in pieces(fixed, moving, shifts, ends, 4):
-        total += np.bincount(rows.astype(int), (function(points[rows, None], nodes) * weights).sum(axis=1), len(points))
+        total += np.bincount(rows, (function(points[rows, None], nodes) * weights).sum(axis=1), len(points))
     return total
 
 

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..curves import Array, Curve
 from ..demography import population
 from ..solver import work
 from ..solver.mesh import POINTS, WEIGHTS, Flags, Mesh, hazard_resolved
 from .scenario import Constant, Hiv, MassAction
+
+Indices = NDArray[np.intp]
 
 GONE = 25  # a cumulative hazard that next to nobody outlasts
 _FEW = 40  # elements
@@ -26,7 +29,9 @@ def _landmarks(curves: list[Curve], bins: Array) -> Array:
     return np.concatenate([_thinned(np.concatenate(group), bins) for group in groups])
 
 
-def pieces(fixed: Array, moving: Array, shifts: Array, ends: Array, cost: int = 1) -> Iterator[tuple[Array, ...]]:
+def pieces(
+    fixed: Array, moving: Array, shifts: Array, ends: Array, cost: int = 1
+) -> Iterator[tuple[Indices, Array, Array]]:
     """Gauss rules on [0, end] for each shift, with edges at `fixed` and at `moving` + shift, a batch at a time.
 
     Yields, for each piece, the number of its shift, its nodes and its weights. `cost` is the numbers held per node.

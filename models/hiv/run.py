@@ -1,10 +1,12 @@
 """An HIV run: the steps and bins, the starting state, and the loop's output as surfaces and totals."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import PchipInterpolator, make_interp_spline
+from scipy.special import exprel
 
 from .. import analysis
 from ..curves import Array
@@ -21,7 +23,6 @@ from .system import HivSystem
 
 _MOST_NUMBERS = 5_000_000
 _MOST_WORK = 2e10  # cells × bins × steps: about half a minute
-_GAUSS = 0.5 + np.array([-1, 1]) / math.sqrt(12)
 
 
 def _reached(summed: Array, duration: Array, level: float) -> float:
@@ -29,6 +30,7 @@ def _reached(summed: Array, duration: Array, level: float) -> float:
     return float(np.interp(level, summed, duration)) if summed[-1] > level else math.inf
 
 
+@lru_cache(maxsize=4)
 def _longest_step(scenario: Hiv, rates: Rates, horizon: float) -> float:
     """Short beside the growth of an outbreak, a generation of cases, and the time to AIDS."""
     found, mesh = analysis.linear_system(scenario).threshold(scenario.strength), rates.durations.divided(4)
@@ -39,47 +41,47 @@ def _longest_step(scenario: Hiv, rates: Rates, horizon: float) -> float:
     return min(0.25, horizon / 40, 0.15 / max(found.growth_rate or 0, 1e-9), generation, to_aids)
 
 
-def _bins(count: int, steps_per_cell: int, level: int, jumps: Array) -> Array:
-    """Edges in steps: one step wide at first, then wider in proportion to the lag, up to an age cell."""
+def _bins(count: int, steps_per_cell: int, level: int, jumps: Array, tail: float) -> Array:
+    """Edges in steps. Bins widen with the lag up to an age cell, or three in the `tail` where few are left."""
     edges = [0]
     while edges[-1] < count:
-        edges.append(edges[-1] + min(max(edges[-1] // (6 * 2**level), 1), steps_per_cell))
-    marked = np.concatenate([np.floor(jumps), np.ceil(jumps)]) if len(jumps) <= 20 else []
+        widest = steps_per_cell * (3 if edges[-1] > tail else 1)
+        edges.append(edges[-1] + min(max(edges[-1] // (6 * 2**level), 1), widest))
+    marked = np.concatenate([np.floor(jumps), np.ceil(jumps)]) if len(jumps) <= 20 else jumps[:0]
     return np.unique(np.minimum(np.concatenate([edges, marked]), count)).astype(np.int64)
 
 
-def _tables(rates: Rates, paces: Array, step: float, lags: Array) -> tuple[Array, Array]:
-    """What a case adds to each table: as means over the bins, and for the seed at each step. Columns are `paces`."""
-    count = int(lags[-1])
-    halves = step / 2 * np.arange(2 * count + 1)
-    edges = np.union1d(halves, rates.durations.edges[rates.durations.edges < halves[-1]])
-    nodes = (edges[:-1, None] + np.diff(edges)[:, None] * _GAUSS).ravel()
-    free = np.exp(-np.outer(rates.progression.integral(nodes), paces)) * np.repeat(np.diff(edges) / 2, 2)[:, None]
-    at_steps = np.exp(-np.outer(rates.progression.integral(halves[::2]), paces))
-    starts, middles = np.searchsorted(nodes, step * lags[:-1]), step * (lags[:-1] + lags[1:])[:, None] / 2
-    around = np.searchsorted(nodes, np.append(0, halves[1::2]))
-    bins, seed = np.empty((4, len(starts), len(paces))), np.empty((4, count + 1, len(paces)))
-    weights = rates.infectivity(nodes)[:, None], 1.0, np.outer(rates.progression(nodes), paces)
-    for table, weight in enumerate(weights):
-        mass = free * weight
-        bins[table] = np.add.reduceat(mass, starts)
-        # Passing weight to the next bin keeps each bin's mean delay, so a phase shorter than a step is timed rightly.
-        passed = (np.add.reduceat(mass * nodes[:, None], starts) - middles * bins[table])[:-1] / np.diff(
-            middles, axis=0
-        )
-        bins[table, :-1] -= passed
-        bins[table, 1:] += passed
-        seed[table] = np.add.reduceat(mass, around) / step
-    seed[:3, 0] *= 2
-    seed[cohorts.INFECTED] = at_steps
-    surviving = np.exp(-rates.aids_mortality.integral(halves))
-    surviving = (surviving[:-1:2] + 4 * surviving[1::2] + surviving[2::2]) / 6
+def _living(rates: Rates, paces: Array, step: float, lags: Array) -> Array:
+    """The chance of living with AIDS at each lag, but for other causes of death. Columns are `paces`."""
+    count = min(int(lags[-1]), 1000)
+    grid = np.linspace(0, step * lags[-1], count + 1)
+    onsets = -np.diff(np.exp(-np.outer(rates.progression.integral(grid), paces)), axis=0)
+    hazard = rates.aids_mortality.integral(grid)
+    surviving = np.exp(-hazard[:-1]) * exprel(-np.diff(hazard))
     size = fft.next_fast_len(2 * count, real=True)
-    spectrum = fft.rfft(-np.diff(at_steps, axis=0), size, axis=0) * fft.rfft(surviving, size)[:, None]
-    living = seed[cohorts.AIDS]
-    living[0], living[1:] = 0, np.maximum(fft.irfft(spectrum, size, axis=0)[:count], 0)
-    bins[cohorts.AIDS] = np.add.reduceat(living[:-1] + living[1:], lags[:-1]) * step / 2
-    return bins / (step * np.diff(lags)[:, None]), seed
+    found = fft.irfft(fft.rfft(onsets, size, axis=0) * fft.rfft(surviving, size)[:, None], size, axis=0)[:count]
+    return make_interp_spline(grid, np.vstack([0 * paces, np.maximum(found, 0)]), k=1)(step * lags)
+
+
+def _tables(rates: Rates, paces: Array, step: float, lags: Array) -> Array:
+    """What a case adds to each table, as means over the bins, and lastly `_living` at their edges."""
+    edges = step * lags
+    mesh = Mesh(np.union1d(edges, rates.durations.edges[rates.durations.edges < edges[-1]]))
+    nodes, starts, middles = mesh.nodes, np.searchsorted(mesh.nodes, edges[:-1]), (edges[:-1] + edges[1:])[:, None] / 2
+    free = np.exp(-np.outer(rates.progression.integral(nodes), paces)) * mesh.weights[:, None]
+    tables = np.zeros((5, len(lags), len(paces)))
+    weights = rates.infectivity(nodes)[:, None], np.ones(1), np.outer(rates.progression(nodes), paces)
+    for table, weight in zip(tables[:, :-1], weights, strict=False):
+        mass = free * weight
+        table[:] = np.add.reduceat(mass, starts)
+        # Passing weight to the next bin keeps each bin's mean delay, so a phase shorter than a step is timed rightly.
+        passed = (np.add.reduceat(mass * nodes[:, None], starts) - middles * table)[:-1] / np.diff(middles, axis=0)
+        table[:-1] -= passed
+        table[1:] += passed
+        table /= np.diff(edges)[:, None]
+    tables[-1] = _living(rates, paces, step, lags)
+    tables[cohorts.AIDS, :-1] = (tables[-1, :-1] + tables[-1, 1:]) / 2
+    return tables
 
 
 def start(scenario: Hiv, edges: Array) -> tuple[Array, Array, Array, Array]:
@@ -107,21 +109,24 @@ def _cells(scenario: Hiv, rates: Rates, edges: Array, seed: Array, horizon: floa
     width, count = rates.span / len(seed), len(seed)
     per = math.ceil(width * 2**level / _longest_step(scenario, rates, horizon))
     step, duration = width / per, np.linspace(0, rates.span, 2001)
-    memory = _reached(rates.slowest * rates.progression.integral(duration), duration, GONE)
-    memory += _reached(rates.aids_mortality.integral(duration), duration, GONE)
+    hazard = rates.slowest * rates.progression.integral(duration)
+    memory = _reached(hazard, duration, GONE)
+    memory += _reached(rates.aids_mortality.integral(duration), duration, GONE / 2)
     if not isinstance(scenario.initial, Endemic):
         memory = min(memory, 1.1 * horizon)
     length = min(math.ceil(min(memory, rates.span) / step) + 2, count * per)
     paces, pace = np.unique(rates.by_age.means(edges).round(9), return_inverse=True)
-    lags = _bins(length, per, level, np.append(rates.infectivity.jumps, rates.progression.jumps) / step)
+    jumps = np.append(rates.infectivity.jumps, rates.progression.jumps)
+    lags = _bins(length, per, level, jumps / step, _reached(hazard, duration, 6) / step)
     if (
-        length * (count + 20 * len(paces)) + 4 * len(lags) * count > _MOST_NUMBERS
+        max(length, 10 * len(lags)) * count > _MOST_NUMBERS
         or (len(lags) + 4 * rates.rank + 20) * count * horizon / step > _MOST_WORK
     ):
         raise BudgetError("This run needs more steps than are allowed. Simulate fewer years, or use slower rates.")
-    tables, seed_tables = _tables(rates, paces, step, lags)
-    sizes = np.abs(tables).max(axis=2)
-    used = len(lags) - 1 - (sizes > 1e-10 * sizes.max(axis=1, keepdims=True))[:, ::-1].argmax(axis=1)
+    tables = np.ascontiguousarray(_tables(rates, paces, step, lags)[:, :, pace])
+    sizes = np.abs(tables[:, :-1]).max(axis=2)
+    halves = step / 2 * np.arange(2 * length + 1)
+    used = len(lags) - 1 - (sizes > 1e-8 * sizes.max(axis=1, keepdims=True))[:, ::-1].argmax(axis=1)
     people, basis = rates.people.shares(edges), rates.mixing.means(edges)
     return Cells(
         step,
@@ -133,11 +138,13 @@ def _cells(scenario: Hiv, rates: Rates, edges: Array, seed: Array, horizon: floa
         rates.scarcity,
         rates.saturation,
         lags,
-        np.ascontiguousarray(tables[:, :, pace]),
+        tables,
         used,
         seed,
-        seed_tables,
-        pace,
+        paces[pace],
+        rates.progression.integral(halves),
+        rates.infectivity.means(np.append(0, halves[1::2])),
+        tables[-1],
     )
 
 
@@ -161,12 +168,16 @@ def march(scenario: Hiv, times: Array, level: int) -> Run:
     susceptible, seed, past, nudge = start(scenario, edges)
     cells = _cells(scenario, rates, edges, seed, horizon, level)
     carried = Carried(
-        np.append(0, susceptible), _history(cells, past, nudge), np.zeros(count), np.zeros((6, count)), np.zeros(2, int)
+        np.append(0, susceptible),
+        _history(cells, past, nudge),
+        np.zeros(count),
+        np.zeros((6, count)),
+        np.zeros(2, np.int64),
     )
     stride = max(1, int(horizon / 1000 / cells.step))
     totals = np.zeros((6, math.ceil(horizon / (stride * cells.step)) + 2))
     columns = stepping.column_edges(horizon)
-    maps, spare = np.zeros((stepping.COLUMNS, 3, rows)), np.zeros((8, count + 1))
+    maps, spare = np.zeros((stepping.COLUMNS, 3, rows)), cohorts.spare(count)
     batch = max(4, int(2e7 / (count * (len(cells.lags) + 4 * rates.rank))))
     stepping.in_batches(
         lambda: cohorts.advance(cells, carried, spare, stride, totals, columns[1], maps, batch),
