@@ -35,7 +35,7 @@ def _notes(scenario: Sis) -> list[str]:
             "Some ages never infect some others, and Theorem 6.1 assumes that they all can. The periodic solution "
             "shown is the one reached when every age starts with some infection."
         )
-    if threshold.growth_rate is None and threshold.r0 > 1e-6:
+    if threshold.growth_rate is None and (threshold.r0 > 0 or scenario.vertical):
         notes.append("The Floquet exponent of the infection-free state could not be found, and is left out.")
     states = analysis.endemic_states(scenario)[0]
     if any(state.cycle and state.cycle[0] < 1e-6 < state.cycle[1] for state in states):

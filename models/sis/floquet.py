@@ -149,7 +149,7 @@ def leading_mode(
     with suppress(UnsettledError):
         check = _unguided(period, length, guide.people, at)
     # Where the plain search stalls, no mode grows much faster than the next, and then the means are a sound guide.
-    if found and (check is None or check.value < (found.value if slope is None else 0) + 1e-4 / length):
+    if found and (check is None or abs(check.value - (found.value if slope is None else 0)) < 1e-4 / length):
         return found
     if check is None:
         raise UnsettledError

@@ -43,6 +43,7 @@ class SisSystem(System):
         self._generation = Linearised(self.mesh, self.equation).next_generation
         self._exponents: dict[float, tuple[float, Mode] | None] = {}
         self._reproductions: dict[float, Mode] = {}
+        self._critical_mode: Mode | None = None
         if self._generation[-1, -1] > 1 - 1e-7:
             raise InputError(
                 "every child of an infected parent is infected and none recovers before having children, so there is "
@@ -82,11 +83,14 @@ class SisSystem(System):
 
         return leading_mode(later, period.length, guide, guess, float(guide.left @ renewal))
 
-    @cached_property
+    @property
     def _onset(self) -> Mode:
-        strength = self._mean_critical or 0.0
-        guess = self._refined(self.coarser._onset) if self.coarser else None
-        return self._balanced(self.equation.scaled(strength), strength, False, guess)
+        # Not a cached_property, whose lock in Python 3.11 would make every other request wait for this one.
+        if self._critical_mode is None:
+            strength = self._mean_critical or 0.0
+            guess = self._refined(self.coarser._onset) if self.coarser else None
+            self._critical_mode = self._balanced(self.equation.scaled(strength), strength, False, guess)
+        return self._critical_mode
 
     @property
     def critical(self) -> float | None:
@@ -113,9 +117,11 @@ class SisSystem(System):
         """The mean model's growth rate, and the leading Floquet solution."""
         if strength in (known := self._exponents):
             return known[strength]
+        if strength == 0 and self.equation.recovery[1].any() and self.mean_r0(0) < 1e-100:
+            return None  # a chain of births so faint is beyond the mesh, and the search would be long
         equation, found = self.equation.scaled(strength), None
         coarse = self.coarser._exponent(strength) if self.coarser else None
-        if self.level > 1 and coarse is None:
+        if self.coarser and coarse is None:
             return None
         # A rate beyond that of recovery is set by ageing, and so moves with the mesh.
         settled = coarse and coarse[0] > -0.9 * equation.recovery[0].min()
@@ -179,6 +185,9 @@ class SisSystem(System):
 
     def states(self, strength: float, thorough: bool) -> list[State]:
         found = self._solve(strength, None, np.ones(len(self.mesh.nodes)))
+        if found is None and self.level < 2 and strength > 0.98 * (self.critical or math.inf):
+            # This mesh may put the threshold a little too high.
+            return system_of(self.scenario, self.level + 1).states(strength, thorough)
         return [found] if found else []
 
     def _own(self, state: State) -> Array:

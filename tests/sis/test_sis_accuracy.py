@@ -156,6 +156,22 @@ def test_groups_that_never_meet_are_both_found(recovery):
     assert (state.prevalence, state.cycle[1]) == pytest.approx((late[:-1].mean(), late.max()), rel=2e-3)
 
 
+def test_a_group_that_is_all_but_gone_at_new_year_does_not_fool_the_threshold():
+    """Each group has one season for all its ages and meets no other, so its growth is that of its means."""
+    scenario = example("misleading-means").replace(
+        {
+            "recovery": 300,
+            "transmission.mixing.matrix": [[5.6, 0], [0, 1.25]],
+            "season.transmission_amplitude": {"kind": "steps", "at": [0, 15], "values": [1, 0]},
+            "season.recovery_amplitude": {"kind": "steps", "at": [0, 15], "values": [0, 1]},
+        }
+    )
+    system = analysis.linear_system(scenario, 1)
+    means = analysis.threshold(scenario.replace({"season": None}).at_strength(370))
+    found = system.threshold(370)
+    assert (found.r0, found.growth_rate) == pytest.approx((means.r0, means.growth_rate), rel=5e-3)
+
+
 def times_wave(scenario, path, size):
     """The schedule times 1 + size cos(a / 3), as straight lines between close points."""
     age = np.linspace(0, 16, 33)
