@@ -55,8 +55,9 @@ def _diagram(request: Request, stability: bool) -> dict[str, Any]:
     measure = request.choice("measure", ("prevalence", "mean_age_at_infection"), "prevalence")
     branch = models.branch(scenario, stability=stability)
     states = models.summarise(scenario, stability=stability).states
+    outside = not branch.span[0] <= branch.current <= branch.span[1]
     figure = diagram.diagram(branch, states, measure)
-    return {"figure": figure, "stability": stability, "warnings": list(branch.warnings)}
+    return {"figure": figure, "stability": stability, "warnings": branch.warnings, "outside": outside}
 
 
 @lane("branch")

@@ -41,7 +41,7 @@ def _icon(name: str, label: str) -> html.Button:
     return action(name, class_name="tool icon", title=label, **_aria(label=label))
 
 
-def _header(config: dict[str, Any], tools: Sequence[Tool]) -> html.Header:
+def _header(config: dict[str, Any], tools: Sequence[Tool]) -> html.Section:
     examples = [
         {"group": model["title"], "items": items}
         for model in config["models"]
@@ -74,9 +74,11 @@ def _header(config: dict[str, Any], tools: Sequence[Tool]) -> html.Header:
         *(action(tool.id, tool.label) for tool in tools),
         _icon("theme", "Switch between light and dark"),
     ]
-    return html.Header(
+    # Not a <header>: each of Mantine's dialogs brings one, and a page should have no more.
+    return html.Section(
         [html.H1("epilexis"), html.Div(menus, className="choices"), html.Div(buttons, className="tools")],
         className="top",
+        **_aria(label="Scenario and tools"),
     )
 
 

@@ -9,9 +9,15 @@
   const branchOf = ({ initial, horizon, name, transmission, ...rest }) => JSON.stringify([rest, { ...transmission, strength: 0 }]);
   const sameBranch = () => judged === branchOf(E.state.get());
 
+  const refit = E.h("button", {
+    type: "button", class: "chip refit", hidden: true,
+    onclick: () => E.state.update(({ sweep }) => (delete sweep?.from, delete sweep?.to)),
+  }, "You are outside this range. Show where");
+
   function draw(result, sent) {
     E.messages.say("diagram", E.messages.warnings(result.warnings));
     E.byId("diagram").classList.toggle("stale", !E.same(sent, request()));
+    refit.hidden = !result.outside;
     E.byId("diagram").dataset.stability = result.stability;
     E.figures.draw(E.byId("diagram"), result.figure);
     E.emit("branch", result);
@@ -66,5 +72,6 @@
     E.on("view:diagram.measure", measure.show);
     E.on("view:diagram.start", start.show);
     E.byId("diagram-tools").append(measure, start);
+    E.byId("diagram").after(refit);
   });
 })(window.epilexis);

@@ -64,6 +64,8 @@
     E.emit("result", { ...latest, newest });
   }
 
+  const restore = (r0) => ({ label: `Set R₀ to ${E.formatNumber(r0, 3)} again`, run: () => setR0(r0) });
+
   /** What would be distracting in mid-gesture. */
   function settle({ r0, strength_range: range }) {
     // The slider's scale follows the threshold, but holds still while it is roughly right.
@@ -75,8 +77,7 @@
     const before = keepFrom;
     keepFrom = null;
     if (before && Math.abs(r0 / before - 1) > 0.05) {
-      const [was, now] = [before, r0].map((value) => E.formatNumber(value, 3));
-      E.messages.toast(`R₀ went from ${was} to ${now}.`, { label: `Set it to ${was} again`, run: () => setR0(before) });
+      E.messages.toast(`R₀ went from ${E.formatNumber(before, 3)} to ${E.formatNumber(r0, 3)}.`, restore(before));
     }
   }
 
@@ -84,7 +85,9 @@
     failure = error;
     const label = error.kind === "input" ? E.controls.complain(error.path, error.message) : E.controls.complain();
     const cause = label ? `${label}: ${error.message}` : E.messages.explain(error);
-    const action = E.state.canUndo ? { label: "Undo", run: E.state.undo } : null;
+    const undo = E.state.canUndo ? { label: "Undo", run: E.state.undo } : null;
+    const action = error.kind === "solver" && keepFrom ? restore(keepFrom) : undo;
+    keepFrom = null;
     E.messages.say("live", [{ tone: "error", text: latest ? `${cause} The results below are from before this change.` : cause, action }]);
   }
 

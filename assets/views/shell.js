@@ -80,6 +80,9 @@
     if (E.state.get(path)?.year) E.state.write(draft, `${path}.year`, Number(year));
   })));
 
+  // Typing in the country menu should search, not add to the name that is there.
+  document.addEventListener("click", ({ target }) => target.id === "country" && target.select());
+
   function setTheme(theme) {
     document.documentElement.dataset.theme = theme;
     E.setProps("provider", { forceColorScheme: theme });

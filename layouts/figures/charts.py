@@ -71,7 +71,7 @@ def _in_everyday_units(chart: Chart) -> Chart:
         for series in chart.series
     )
     label = f"{bare[2]} ({unit})" if bare[2] else unit.capitalize() + (bare[1] or "")
-    return replace(chart, series=scaled, y_label=label)
+    return replace(chart, series=scaled, y_label=re.sub(r"(?<=000) of(?! the)", "", label))
 
 
 def chart(chart: Chart, *, log: bool = False) -> Figure:

@@ -61,8 +61,9 @@ def test_a_released_link_still_opens_and_the_address_follows_edits(user):
     edited = user.type("recovery", "20").scenario()
     assert from_link(user.page.url) == edited
     user.press("Share")
+    expect(user.page.get_by_role("dialog")).to_have_css("opacity", "1")
     assert from_link(user.page.get_by_label("Link to this scenario").input_value()) == edited
-    user.page.keyboard.press("Escape")
+    assert user.barriers() == []
     user.page.reload()
     assert user.wait().scenario() == edited
 
@@ -119,6 +120,8 @@ def test_clicking_the_diagram_moves_there_and_can_start_on_the_branch(user):
     state = models.summarise(models.read_scenario(user.scenario()), stability=False).states[0]
     assert user.scenario("initial.near.prevalence") == pytest.approx(state.prevalence, rel=1e-3)
     user.press("Start run on click")
+    user.load(user.scenario() | {"sweep": {"from": 0, "to": before / 10}}).press("Show where")
+    assert user.page.locator("#diagram .plot").evaluate("plot => plot.layout.xaxis.range[1]") > user.scenario(STRENGTH)
 
 
 def test_zoom_survives_an_edit_and_3d_returns_after_a_drag(user):

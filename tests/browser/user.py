@@ -78,6 +78,8 @@ class User:
     def choose(self, menu, option):
         """Pick from one of the header's menus."""
         self.page.locator(f"#{menu}").click()
+        if menu == "country":
+            self.page.keyboard.type(option[:4])
         self.page.get_by_role("listbox").get_by_role("option", name=option, exact=True).click()
         return self.wait()
 
