@@ -25,7 +25,7 @@ def _diagram(structure: Scenario, span: tuple[float, float], stability: bool) ->
         error = max([analysis.relative_change(system.critical, finer.critical), *changes])
         if error <= analysis.STATE_TOLERANCE:
             break
-    if stability:
+    if stability and any(np.isnan(arc.stable).any() for arc in diagram.arcs):
         diagram = system.diagram(span, True)
     if error > 1e-2:
         doubt = f"The branch has not converged, and may be off by {min(error, 1):.0%} or more."

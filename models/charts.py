@@ -24,7 +24,7 @@ def ages_of(scenario: Scenario, count: int) -> Array:
 
 def state_label(number: int, states: Sequence[State]) -> str:
     if len(states) == 1:
-        return "Endemic state"
+        return "Mean of the cycle" if states[0].cycle else "Endemic state"
     return f"State {number + 1} (mean age {states[number].mean_age_at_infection:.3g})"
 
 
@@ -43,14 +43,21 @@ def _pyramid(scenario: Scenario) -> list[Chart]:
     return [Chart("pyramid", "Age structure", AGE, "% of people per year of age", tuple(series), caption=caption)]
 
 
+def _ages(middles: Array) -> str:
+    first, last = int(middles[0]), int(middles[-1])
+    return f"ages {first}–{last}" if last > first else f"age {first}"
+
+
 def _mixing(scenario: Scenario) -> list[Chart]:
     age = ages_of(scenario, 100)
     mixing = scenario.transmission.mixing.factors(*scenario.ages, population(scenario).shares)(age, age)
     row, column = np.unravel_index(mixing.argmax(), mixing.shape)
-    even = np.ptp(mixing) <= 1e-5 * mixing.max()
-    caption = (
-        "All ages mix alike." if even else f"Mixing is strongest from age {age[column]:.0f} to age {age[row]:.0f}."
-    )
+    top = mixing >= (1 - 1e-5) * mixing.max()
+    caption = f"Mixing is strongest from {_ages(age[top[row]])} to {_ages(age[top[:, column]])}."
+    if top.all():
+        caption = "All ages mix alike."
+    elif top.diagonal().all():
+        caption = "Mixing is strongest between people of the same age."
     labels = "Age of who infects (years)", "Age of who is infected (years)"
     return [Chart("mixing", "Who infects whom", *labels, x=age, y=age, z=mixing, z_label="Mixing", caption=caption)]
 

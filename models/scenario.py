@@ -199,8 +199,10 @@ class Scenario(Part):
         if not isinstance(data, dict):
             raise InputError('A scenario is a JSON object, such as {"format": 1, "model": "sir", ...}.')
         version, model = data.get("format", 1), data.get("model")
-        if version != 1 or isinstance(version, bool):
-            raise InputError(f"this release reads format 1, not {str(version)[:20]!r}. Try a newer epilexis.", "format")
+        if isinstance(version, bool) or not isinstance(version, int | float):
+            raise InputError("this is not a number. Write it as 1, without quotes.", "format")
+        if version != 1:
+            raise InputError(f"this release reads format 1, not {str(version)[:20]}. Try a newer epilexis.", "format")
         if not isinstance(model, str) or model not in Scenario.kinds:
             found = "missing" if model is None else f'"{str(model)[:40]}" is not a model'
             raise InputError(f"{found}. Use one of: {', '.join(Scenario.kinds)}.", "model")
