@@ -127,7 +127,7 @@ class Rates:
         total = self.progression.integral(self.span)
         edges = self._age_mesh([self.mixing.breaks, sharp[:, None] - marks, *(curve.breaks for curve in curves)]).edges
         fine = Mesh.fitted(self.start, self.end, [edges], self.span, [too_wide])
-        if len(fine.widths) <= _FEW:
+        if len(fine.widths) * max(self.rank / 4, 1) <= _FEW:
             return fine, fine
         bins = np.linspace(self.start, self.end, _FEW // 2)
         coarse = self._age_mesh([self.mixing.breaks, _landmarks([*curves, self.susceptibility], bins)])
