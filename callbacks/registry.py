@@ -2,7 +2,7 @@
 
 from layouts.parts import Tab, Tool
 
-from . import share, views
+from . import own_data, questions, share, teaching, views
 
 TABS: list[Tab] = [
     views.BY_AGE,
@@ -10,8 +10,13 @@ TABS: list[Tab] = [
     views.WHO_INFECTS_WHOM,
     views.STABILITY,
     views.THEORY,
+    *questions.TABS,
+    *own_data.TABS,
 ]
 
 TOOLS: list[Tool] = [
+    *teaching.TOOLS,
+    *questions.TOOLS,
+    *own_data.TOOLS,
     share.TOOL,
 ]

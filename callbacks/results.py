@@ -13,7 +13,7 @@ DRAFT_TOLERANCE = 0.1  # for the surface while the hand is moving
 
 
 def _headline(scenario: Scenario, stability: bool) -> dict[str, Any]:
-    summary = models.summarise(scenario, stability=stability)
+    summary = models.summarise(scenario, stability=stability, eigenvalues=False)
     return {
         "r0": summary.threshold.r0,
         "strength_range": [0, max(5 * (summary.threshold.strength or 0), 2 * scenario.strength) or 1],
@@ -54,7 +54,7 @@ def _diagram(request: Request, stability: bool) -> dict[str, Any]:
     scenario = request.scenario()
     measure = request.choice("measure", ("prevalence", "mean_age_at_infection"), "prevalence")
     branch = models.branch(scenario, stability=stability)
-    states = models.summarise(scenario, stability=stability).states
+    states = models.summarise(scenario, stability=stability, eigenvalues=False).states
     outside = not branch.span[0] <= branch.current <= branch.span[1]
     figure = diagram.diagram(branch, states, measure)
     return {"figure": figure, "stability": stability, "warnings": branch.warnings, "outside": outside}
