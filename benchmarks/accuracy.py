@@ -19,7 +19,9 @@ def main() -> None:
         for state, known in zip(got["equilibria"], want.get("equilibria", []), strict=True):
             pairs += [("Endemic prevalence", state["prevalence"], known["prevalence"])]
             pairs += [("Rightmost eigenvalue", complex(*state["eigenvalue"]), complex(*known["eigenvalue"]))]
-        pairs += [("Seasonal mean, lowest and highest", got["cycle"][key], x) for key, x in want.get("cycle", {}).items()]
+        pairs += [
+            ("Seasonal mean, lowest and highest", got["cycle"][key], x) for key, x in want.get("cycle", {}).items()
+        ]
         for key in {"folds", "hopfs"} & want["bifurcation"].keys():
             points = zip(got["bifurcation"][key], want["bifurcation"][key], strict=True)
             pairs += [("Strength at a fold or Hopf point", a["strength"], b["strength"]) for a, b in points]

@@ -19,6 +19,7 @@ from .solver.system import System
 
 Detail = Literal["verdict", "rightmost", "many"]
 FINEST = 4
+_FINER = range(1, FINEST + 1)
 _THRESHOLD_TOLERANCE = 3e-5
 STATE_TOLERANCE = 3e-4
 _LOOK_BEYOND = 6  # a branch can fold back from beyond the strength asked about, so it is followed this much further
@@ -81,8 +82,8 @@ def threshold(scenario: Scenario) -> Threshold:
 @lru_cache(maxsize=64)
 def _threshold(structure: Scenario, strength: float) -> tuple[Threshold, tuple[str, ...]]:
     found = linear_system(structure).threshold(strength)
-    for level in range(1, FINEST + 1):
-        coarse, found = found, linear_system(structure, level).threshold(strength)
+    for finer in work.refinements(lambda level: linear_system(structure, level).threshold(strength), _FINER):
+        coarse, found = found, finer
         error = max(relative_change(coarse.r0, found.r0), relative_change(coarse.strength, found.strength))
         growth_error = relative_change(coarse.growth_rate, found.growth_rate, 3e-3)
         if error <= _THRESHOLD_TOLERANCE and growth_error <= STATE_TOLERANCE:
@@ -101,14 +102,18 @@ def _threshold(structure: Scenario, strength: float) -> tuple[Threshold, tuple[s
 @lru_cache(maxsize=64)
 def _states(scenario: Scenario, thorough: bool) -> tuple[tuple[State, ...], int]:
     """The states, and the level that they come from."""
-    for level in range(1, FINEST + 1):
+
+    def attempt(level: int) -> tuple[tuple[State, ...], int]:
         finer, states = system(scenario, level), []
         for state in system(scenario, level - 1).states(scenario.strength, thorough):
             followed = finer.follow(state, scenario.strength)
             states.append(replace(followed or state, error=state_change(state, followed)))
-        if all(state.error <= STATE_TOLERANCE for state in states):
+        return tuple(sorted(states, key=lambda state: state.prevalence)), level
+
+    for found in work.refinements(attempt, _FINER):
+        if all(state.error <= STATE_TOLERANCE for state in found[0]):
             break
-    return tuple(sorted(states, key=lambda state: state.prevalence)), level
+    return found
 
 
 def _essentials(scenario: Scenario) -> Scenario:
@@ -143,26 +148,30 @@ def _with_stability(scenario: Scenario, detail: Detail) -> tuple[tuple[State, ..
 
 def _judge(scenario: Scenario, state: State, level: int, detail: Detail) -> tuple[State, bool]:
     """Stability on successive meshes, until two agree."""
-    found, strength = None, scenario.strength
-    for mesh in (system(scenario, k) for k in range(level - 1, min(level + 2, FINEST + 1))):
+    strength = scenario.strength
+
+    def attempt(finer: int) -> tuple[State, bool]:
+        mesh = system(scenario, finer)
         own = replace(state, vector=(mesh.follow(state, strength) or state).vector)
-        coarse = found
         if detail == "verdict":
             found, clear = mesh.with_verdict(own, strength)
         else:
-            found, clear = mesh.with_stability(own, strength, detail == "many" and coarse is not None), False
-        found = replace(found, vector=state.vector)
-        if clear:
-            return found, found.stable is not None
-        if coarse is None or coarse.stable != found.stable:
-            continue
-        if coarse.eigenvalue is None or found.eigenvalue is None:
-            if coarse.eigenvalue is found.eigenvalue:
-                return found, found.stable is not None
-        elif abs(coarse.eigenvalue.real - found.eigenvalue.real) <= 0.02 * abs(found.eigenvalue.real) + 5e-4:
+            found, clear = mesh.with_stability(own, strength, detail == "many" and finer >= level), False
+        return replace(found, vector=state.vector), clear
+
+    coarse, stable = None, None
+    for found, clear in work.refinements(attempt, range(level - 1, min(level + 3, FINEST + 1))):
+        stable = found.stable if clear or (coarse and coarse.stable == found.stable) else None
+        if stable is not None and (clear or (coarse and _same_eigenvalue(coarse.eigenvalue, found.eigenvalue))):
             return found, True
-    assert found is not None and coarse is not None
-    return replace(state, stable=found.stable if coarse.stable == found.stable else None), False
+        coarse = found
+    return replace(state, stable=stable), False
+
+
+def _same_eigenvalue(coarse: complex | None, fine: complex | None) -> bool:
+    if coarse is None or fine is None:
+        return coarse is fine
+    return abs(coarse.real - fine.real) <= 0.02 * abs(fine.real) + 5e-4
 
 
 def summarise(scenario: Scenario, *, stability: bool = True, eigenvalues: bool = True) -> Summary:

@@ -10,7 +10,8 @@ from . import analysis
 from .interface import MODELS
 from .results import Arc, Branch
 from .scenario import STRENGTH, Scenario, Sweep
-from .solver.system import Diagram
+from .solver import work
+from .solver.system import Diagram, System
 
 
 @lru_cache(maxsize=32)
@@ -18,19 +19,28 @@ def _diagram(structure: Scenario, span: tuple[float, float], stability: bool) ->
     """The diagram and the critical strength, on the first mesh that the next one confirms."""
     sweep = Sweep.model_validate({"from": span[0], "to": span[1]})
     scenario = structure.at_strength(0.0).model_copy(update={"sweep": sweep})
-    for level in range(analysis.FINEST):
+
+    def attempt(level: int) -> tuple[System, Diagram, float | None, float]:
         system, finer = analysis.system(scenario, level), analysis.system(scenario, level + 1)
         diagram = system.diagram(span, False)
         changes = [analysis.state_change(state, finer.follow(state, strength)) for strength, state in diagram.probes]
-        error = max([analysis.relative_change(system.critical, finer.critical), *changes])
-        if error <= analysis.STATE_TOLERANCE:
+        return (
+            system,
+            diagram,
+            finer.critical,
+            max([analysis.relative_change(system.critical, finer.critical), *changes]),
+        )
+
+    for found in work.refinements(attempt, range(analysis.FINEST)):
+        if found[-1] <= analysis.STATE_TOLERANCE:
             break
+    system, diagram, critical, error = found
     if stability and any(np.isnan(arc.stable).any() for arc in diagram.arcs):
         diagram = system.diagram(span, True)
     if error > 1e-2:
         doubt = f"The branch has not converged, and may be off by {min(error, 1):.0%} or more."
         diagram = replace(diagram, warnings=(*diagram.warnings, doubt))
-    return diagram, finer.critical
+    return diagram, critical
 
 
 def bistable_ranges(

@@ -71,8 +71,8 @@ def _over_time(scenario: Scenario) -> list[Chart]:
         for k, state in enumerate(states)
     ]
     caption = (
-        f"Prevalence peaks at {words.share(prevalence.max())} after {times[prevalence.argmax()]:.3g} years "
-        f"and ends at {words.share(prevalence[-1])}. {' '.join(run.warnings)}"
+        f"Prevalence peaks at {words.share(prevalence.max(), run.error)} after {times[prevalence.argmax()]:.3g} years "
+        f"and ends at {words.share(prevalence[-1], run.error * (1 + 0.1 * prevalence.max() / (prevalence[-1] or 1)))}. {' '.join(run.warnings)}"
     ).strip()
     series = (Series("Prevalence", times, prevalence, "prevalence"), *levels)
     shares = tuple(
@@ -80,7 +80,7 @@ def _over_time(scenario: Scenario) -> list[Chart]:
         for role in ("susceptible", "recovered", "vaccinated")
         if role in run.totals and run.totals[role].any()
     )
-    ending = f"At the end {run.totals['susceptible'][-1]:.1%} are susceptible."
+    ending = f"At the end {words.share(run.totals['susceptible'][-1], run.error)} are susceptible."
     return [
         Chart("prevalence", "Prevalence", TIME, "Share of the population", series, caption=caption),
         Chart("shares", "The rest of the population", TIME, "Share of the population", shares, caption=ending),

@@ -33,19 +33,23 @@ def switch_model(scenario: Scenario, model: str) -> tuple[Scenario, list[str]]:
     if model not in MODELS:
         raise InputError(f"there is no such model. Use one of: {', '.join(MODELS)}.", "model")
     template = example(MODELS[model].example)
-    labels = {path: about.label.lower() for each in (scenario, template) for path, about, _ in walk(each)}
+    # The example's interventions stay behind: nobody asked for them.
+    offered = {key: value for key, value in template.to_dict().items() if key not in ("vaccination", "campaign")}
+    labels = {
+        path: about.label[0].lower() + about.label[1:] for each in (scenario, template) for path, about, _ in walk(each)
+    }
     known = type(template).model_fields
     kept: dict[str, Any] = {key: value for key, value in scenario.to_dict().items() if key in known}
     for key in ("model", "name", "sweep"):
         del kept[key]
     while True:
         try:
-            switched = Scenario.from_dict(template.to_dict() | kept | {"name": "", "sweep": {}})
+            switched = Scenario.from_dict(offered | kept | {"name": "", "sweep": {}})
             break
         except InputError as error:
             if kept.pop(error.path.partition(".")[0], None) is None:
                 raise
-    taken = [labels.get(key, key) for key in template.to_dict() if key not in {*kept, "model", "name", "sweep"}]
+    taken = [labels.get(key, key) for key in offered if key not in {*kept, "model", "name", "sweep"}]
     notes = [f"From the example “{template.name}”: {', '.join(taken)}."] if taken else []
     if MODELS[model].strength_means != MODELS[scenario.model].strength_means:
         try:

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 from .results import State, Threshold
 
 
-def share(value: float) -> str:
-    """As "4.2%" or "39 per 100,000"."""
+def share(value: float, error: float = 0.0) -> str:
+    """As "4.2%" or "39 per 100,000", with the digits that a relative `error` leaves right."""
+    digits = 3 if error <= 1e-3 else 2 if error <= 2e-2 else 1
     if value >= 0.01:
-        return f"{100 * value:.3g}%"
+        return f"{float(f'{100 * value:.{digits}g}'):g}%"
     if value >= 1e-5:
-        return f"{1e5 * value:.3g} per 100,000"
-    return f"{1e6 * value:.2g} per million" if value >= 1e-9 else "under one in a billion"
+        return f"{float(f'{1e5 * value:.{digits}g}'):,g} per 100,000"
+    return f"{1e6 * value:.{min(digits, 2)}g} per million" if value >= 1e-9 else "under one in a billion"
 
 
 def duration(years: float) -> str:
     if years >= 1.5:
-        return f"{years:.2g} years" if years < 99 else f"{years:,.0f} years"
+        return f"{float(f'{years:.2g}'):,g} years"
     if years >= 0.25:
         return f"{12 * years:.0f} months"
     return f"{365 * years:.2g} days" if 365 * years >= 1.05 else "a day or less"
@@ -24,14 +25,14 @@ def duration(years: float) -> str:
 
 def _fate(state: State) -> str:
     if state.cycle and state.cycle[1] > 1.001 * state.cycle[0]:
-        return f"follows the seasons, between {share(state.cycle[0])} and {share(state.cycle[1])}"
+        return f"follows the seasons, between {share(state.cycle[0], state.error)} and {share(state.cycle[1], state.error)}"
     if state.stable is False:
         waves = f", in waves roughly {duration(state.wave_period)} apart" if state.wave_period else ""
-        return f"never settles: it swings around {share(state.prevalence)}{waves}"
+        return f"never settles: it swings around {share(state.prevalence, state.error)}{waves}"
     if state.stable is None:
-        return f"persists, with an endemic level of {share(state.prevalence)}"
+        return f"persists, with an endemic level of {share(state.prevalence, state.error)}"
     waves = f", through fading waves {duration(state.wave_period)} apart" if state.wave_period else ""
-    return f"settles at {share(state.prevalence)}{waves}"
+    return f"settles at {share(state.prevalence, state.error)}{waves}"
 
 
 def outcome(threshold: Threshold, states: Sequence[State], outside_source: bool) -> str:

@@ -7,7 +7,6 @@ are shares of P₀, the population without infection.
 
 import math
 from dataclasses import replace
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +15,7 @@ from ..curves import Array
 from ..errors import BudgetError
 from ..results import Direction, State, Threshold
 from ..solver import work
+from ..solver.lazy import lazy
 from ..solver.mesh import Mesh, graded
 from ..solver.stability import Complex, Feedback, scan
 from ..solver.steady import SteadySystem
@@ -58,16 +58,16 @@ class HivSystem(SteadySystem):
         self.per_case = np.ascontiguousarray((self._to_nodes @ kernel.steady).T * self.people)
         self.per_case[:-1] = rates.mixing.core @ self.per_case[:-1]
 
-    @cached_property
+    @lazy
     def _generation(self) -> Array:
         """The next-generation matrix at strength 1."""
         return self.rates.contact(1) * self.per_case[:-1] @ self.exposure
 
-    @cached_property
+    @lazy
     def perron(self) -> tuple[float, Array]:
         return dominant(self._generation)
 
-    @cached_property
+    @lazy
     def _left(self) -> Array:
         return dominant(self._generation.T)[1]
 

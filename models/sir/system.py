@@ -136,7 +136,7 @@ class SirSystem(SteadySystem):
         at, counted = self.at, force * susceptible * self.at.people
         frequency = math.sqrt(float(counted @ (force * at.recovery)) / (counted.sum() or 1))
         widest = 2 ** (math.floor(2 * math.log2(3.5 / (frequency + 0.1))) / 2 - self.level)
-        upto = 10 * math.ceil(at.mesh.nodes[susceptible >= 1e-4 * susceptible.max()][-1] / 10)
+        upto = 10 * math.ceil(at.mesh.nodes[susceptible >= 1e-4 ** (1 + 2 * self.level) * susceptible.max()][-1] / 10)
         parts = np.where(at.mesh.edges[:-1] < upto, np.ceil(at.mesh.widths / widest), 1)
         if parts.max() > 1:
             at = Sampled(self.rates, at.mesh.divided(np.minimum(parts, 64)))

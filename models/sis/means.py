@@ -1,12 +1,12 @@
 """The model with every rate at its yearly mean. It guides the search for the seasonal solutions."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from ..curves import Array
 from ..solver import work
+from ..solver.lazy import lazy
 from ..solver.mesh import Mesh, Transport
 from ..solver.threshold import growth_rate, radius
 from .flow import Equation
@@ -31,7 +31,7 @@ class Linearised:
         # On (each mixing term's force, infected newborns).
         self.next_generation = self._measures @ self._cases
 
-    @cached_property
+    @lazy
     def _closed(self) -> Array:
         return np.asarray(np.linalg.solve(np.eye(len(self._measures)) - self.next_generation, self._measures), float)
 

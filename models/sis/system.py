@@ -7,7 +7,7 @@ spectral radius of the next-generation operator on periodic functions.
 import math
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
@@ -15,6 +15,7 @@ from scipy.interpolate import CubicHermiteSpline
 from ..curves import Array
 from ..errors import InputError
 from ..results import Arc, State, Threshold
+from ..solver.lazy import lazy
 from ..solver.mesh import Mesh
 from ..solver.periodic import UnsettledError
 from ..solver.system import Diagram, System
@@ -58,7 +59,7 @@ class SisSystem(System):
             return float(self.equation.births @ np.exp(-self.scenario.curve("recovery").integral(self.mesh.nodes)))
         return radius(self._generation * np.append(np.full(len(self._generation) - 1, strength), 1))
 
-    @cached_property
+    @lazy
     def _mean_critical(self) -> float | None:
         matrix = self._generation
         number = radius(matrix[:-1, :-1] + np.outer(matrix[:-1, -1], matrix[-1, :-1]) / (1 - matrix[-1, -1]))
@@ -140,7 +141,7 @@ class SisSystem(System):
         type_r = strength / critical if critical and self.scenario.vertical else None
         return Threshold(self.r0(strength), exponent[1].value if exponent else None, critical, type_r)
 
-    @cached_property
+    @lazy
     def _peak(self) -> tuple[float, float]:
         """When prevalence peaks just above the threshold, and how far above its mean."""
         if self.coarser:

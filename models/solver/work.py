@@ -2,11 +2,14 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
 from ..errors import BudgetError
+
+Result = TypeVar("Result")
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
@@ -28,3 +31,16 @@ def check(upcoming_seconds: float = 0.0) -> None:
             "This scenario needs more work than one request may have. "
             "Simulate fewer years, or use slower rates, fewer bands or fewer points."
         )
+
+
+def refinements(attempt: Callable[[int], Result], levels: Iterable[int]) -> Iterator[Result]:
+    """`attempt` at each level in turn. After the first, a level that is too large to hold ends the sequence."""
+    for number, level in enumerate(levels):
+        try:
+            result = attempt(level)
+        except BudgetError:
+            check()  # if it was time that ran out, that is the caller's to hear
+            if number == 0:
+                raise
+            return
+        yield result

@@ -1,0 +1,141 @@
+"""The page in Chromium: from input to repaint, and during and after a drag."""
+
+import json
+import math
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import Page, sync_playwright
+
+import models
+
+from .timing import REPEATS, against, table
+
+_PATH = "transmission.susceptibility"
+_AT_REST = (
+    "() => window.Plotly && document.documentElement.dataset.stage && document.documentElement.dataset.busy !== 'true'"
+)
+_LISTEN = """() => {
+  window.log = [];
+  epilexis.on("painted", (id) => id === "surface" && log.push(["painted", performance.now()]));
+  for (const type of ["pointerdown", "pointerup"]) addEventListener(type, () => log.push([type, performance.now()]), true);
+}"""
+_EDIT = (
+    "([path, value]) => { log.length = 0; log.push(['input', performance.now()]); epilexis.state.set(path, value); }"
+)
+
+
+def _serve() -> None:
+    """The real server, except that a request it has seen before gets the stored reply: the canned page."""
+    import app  # noqa: F401  (registers the lanes)
+    import cli
+    from callbacks.lanes import LANES
+
+    def canned(answer: Any) -> Any:
+        replies: dict[str, Any] = {}
+
+        def once(request: Any) -> Any:
+            key = json.dumps(request.data | {"serial": 0}, sort_keys=True)
+            return replies[key] if key in replies else replies.setdefault(key, answer(request))
+
+        return once
+
+    LANES.update({name: canned(answer) for name, answer in LANES.items()})
+    cli.main(["serve", "--port", "0", "--workers", "1", "--no-browser"])
+
+
+def _rest(page: Page) -> list[tuple[str, float]]:
+    for _ in range(3):
+        page.wait_for_function(_AT_REST, timeout=60_000)
+        page.wait_for_timeout(120)
+    return page.evaluate("window.log ?? []")
+
+
+def _drag(page: Page) -> tuple[float, float]:
+    """Repaints a second, and the milliseconds from release to the last repaint."""
+    handle = page.locator(f".control[data-path='{_PATH}'] .handle").nth(3)
+    handle.scroll_into_view_if_needed()
+    box = handle.bounding_box()
+    assert box is not None
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.evaluate("log.length = 0")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    began = time.perf_counter()
+    while (gone := time.perf_counter() - began) < 3:
+        page.mouse.move(x + 4 * math.sin(2 * gone), y + 6 * math.sin(5 * gone))
+        time.sleep(0.012)
+    page.mouse.up()
+    log = _rest(page)
+    down, up = (next(at for kind, at in log if kind == name) for name in ("pointerdown", "pointerup"))
+    painted = [at for kind, at in log if kind == "painted"]
+    return 1000 * sum(at < up for at in painted) / (up - down), max(painted[-1] - up, 0)
+
+
+def _row(page: Page, key: str) -> list[str]:
+    scenario = models.example(key)
+    at = np.round(scenario.ages[0] + (scenario.max_age - scenario.ages[0]) * np.array([0, 0.01, 0.06, 0.4, 0.7, 1]))
+    at = np.unique(at + np.arange(6) * (np.diff(at, prepend=-1) == 0))
+    values = scenario.curve(_PATH)(at)
+    edits = [
+        {"kind": "linear", "at": at.tolist(), "values": (values * (1 + 0.01 * k)).tolist()} for k in range(REPEATS)
+    ]
+    page.evaluate("key => epilexis.openExample(key)", key)
+    page.evaluate("path => epilexis.controls.reveal(path)", _PATH)
+    _rest(page)
+
+    def repaint(edit: dict[str, Any]) -> float:
+        page.evaluate(_EDIT, [_PATH, edit])
+        (_, began), (_, painted), *_ = _rest(page)
+        return painted - began
+
+    real, canned = (statistics.median(map(repaint, edits[::-1])) for _ in range(2))
+    rate, settled = np.median([_drag(page) for _ in range(3)], axis=0)
+    return [
+        key,
+        f"{real:.0f}",
+        f"{canned:.0f}",
+        against(real / canned, 1.5, 2),
+        against(rate, 5, 1, at_least=True),
+        against(settled, 400),
+    ]
+
+
+def page(keys: Sequence[str]) -> None:
+    chromium = os.environ.get("EPILEXIS_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    with subprocess.Popen([sys.executable, "-m", __name__], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout is not None
+            address = server.stdout.readline().split()[-1]
+            with sync_playwright() as playwright:
+                browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
+                tab = browser.new_page(viewport={"width": 1440, "height": 900})
+                tab.goto(address)
+                _rest(tab)
+                tab.evaluate(_LISTEN)
+                head = [
+                    "Example",
+                    "Input to repaint, ms",
+                    "Canned, ms",
+                    "Ratio (1.5)",
+                    "Repaints a second (5)",
+                    "After release, ms (400)",
+                ]
+                table(
+                    f"The page, in Chromium {browser.version.split('.')[0]} without a GPU",
+                    head,
+                    (_row(tab, key) for key in keys),
+                )
+        finally:
+            server.terminate()
+
+
+if __name__ == "__main__":
+    _serve()
