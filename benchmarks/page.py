@@ -25,7 +25,9 @@ _AT_REST = (
 _LISTEN = """() => {
   window.log = [];
   epilexis.on("painted", (id) => id === "surface" && log.push(["painted", performance.now()]));
-  for (const type of ["pointerdown", "pointerup"]) addEventListener(type, () => log.push([type, performance.now()]), true);
+  for (const type of ["pointerdown", "pointerup"]) {
+    addEventListener(type, () => log.push([type, performance.now()]), true);
+  }
 }"""
 _EDIT = (
     "([path, value]) => { log.length = 0; log.push(['input', performance.now()]); epilexis.state.set(path, value); }"

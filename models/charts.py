@@ -70,9 +70,10 @@ def _over_time(scenario: Scenario) -> list[Chart]:
         Series(state_label(k, states), times[[0, -1]], np.full(2, state.prevalence), style="dashed")
         for k, state in enumerate(states)
     ]
+    last_error = run.error * (1 + 0.1 * prevalence.max() / (prevalence[-1] or 1))
     caption = (
         f"Prevalence peaks at {words.share(prevalence.max(), run.error)} after {times[prevalence.argmax()]:.3g} years "
-        f"and ends at {words.share(prevalence[-1], run.error * (1 + 0.1 * prevalence.max() / (prevalence[-1] or 1)))}. {' '.join(run.warnings)}"
+        f"and ends at {words.share(prevalence[-1], last_error)}. {' '.join(run.warnings)}"
     ).strip()
     series = (Series("Prevalence", times, prevalence, "prevalence"), *levels)
     shares = tuple(

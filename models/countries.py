@@ -54,6 +54,7 @@ def _in_year(code: str, which: str, year: int) -> Any:
     return table[table["Time"] == year]
 
 
+@lru_cache(maxsize=64)
 def mortality(code: str, year: int) -> dict[str, Any]:
     """Steps: the plain mean of the female and male death rates."""
     rates = _in_year(code, "deaths", year).groupby("AgeGrpStart")["mx"].mean()
@@ -68,6 +69,7 @@ def pyramid(code: str, year: int) -> tuple[Array, Array]:
     return np.r_[starts, starts[-1] + 5], counts / counts.sum()
 
 
+@lru_cache(maxsize=64)
 def fertility(code: str, year: int) -> dict[str, Any]:
     """The triangle whose peak gives the real population its crude birth rate."""
     edges, shares = pyramid(code, year)
@@ -79,6 +81,7 @@ def fertility(code: str, year: int) -> dict[str, Any]:
 SCHEDULES = {"mortality": mortality, "fertility": fertility}
 
 
+@lru_cache(maxsize=64)
 def contacts(code: str) -> tuple[Array, Array]:
     """Band starts, and the contacts a day that one person in the row's band has with the column's."""
     table = _table(code, "prem")

@@ -25,7 +25,7 @@ def duration(years: float) -> str:
 
 def _fate(state: State) -> str:
     if state.cycle and state.cycle[1] > 1.001 * state.cycle[0]:
-        return f"follows the seasons, between {share(state.cycle[0], state.error)} and {share(state.cycle[1], state.error)}"
+        return "follows the seasons, between {} and {}".format(*(share(end, state.error) for end in state.cycle))
     if state.stable is False:
         waves = f", in waves roughly {duration(state.wave_period)} apart" if state.wave_period else ""
         return f"never settles: it swings around {share(state.prevalence, state.error)}{waves}"

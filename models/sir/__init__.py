@@ -30,7 +30,9 @@ _BIRTHS = (
 def _others(scenario: Sir) -> dict[str, float]:
     numbers = charts.routes(scenario) if scenario.born_infected else {}
     if scenario.curve("vaccination").integral(scenario.max_age) > 0:
-        numbers["R0 without vaccination"] = analysis.threshold(scenario.model_copy(update={"vaccination": 0.0})).r0
+        numbers["R0 without vaccination"] = charts.linear(scenario.model_copy(update={"vaccination": 0.0})).r0(
+            scenario.strength
+        )
     return numbers
 
 

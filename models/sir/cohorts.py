@@ -16,6 +16,7 @@ from ..curves import Array
 from ..solver.compiled import compiled, inner
 
 PARTS = 4  # points per cell at which `spared` is followed, since a dose can change it within a cell
+STIFFEST = 2.0  # the most that recovery × step may be; Runge–Kutta is stable up to 2.78
 INFECTED, INCIDENCE, SUSCEPTIBLE, VACCINATED = range(4)
 
 
@@ -81,24 +82,40 @@ def _force(cells: Cells, infected: Array, terms: Array, force: Array) -> None:
 
 
 @inner
-def _slopes(
-    phase: float, force: Array, recovery: Array, spared: Array, state: Array, slope: Array, present: Array
-) -> None:
-    """`state` and `slope` are rows (escaped, infected). Leaves each cell's susceptible share in `present`."""
-    escaped, infected, lose, gain = state[0], state[1], slope[0], slope[1]
-    older, here, start, end = escaped[1:], force[1:], spared[0], spared[1]
+def _present(phase: float, spared: Array, escaped: Array, present: Array) -> None:
+    """The susceptible share of each cell, `phase` of the way through a cell's width of time."""
+    older, start, end = escaped[1:], spared[0], spared[1]
     for c in range(len(present)):
         present[c] = (older[c] + phase * (escaped[c] - older[c])) * (start[c] + phase * (end[c] - start[c]))
-    for c in range(len(present)):
-        gain[c] = here[c] * present[c] - recovery[c] * infected[c]
-    for c in range(len(escaped)):
-        lose[c] = -escaped[c] * (force[c] + phase * (here[c] - force[c]))
 
 
 @inner
-def _combine(target: Array, base: Array, factor: float, slope: Array) -> None:
-    for k in range(len(target)):
-        target[k] = base[k] + factor * slope[k]
+def _stage(
+    phase: float,
+    force: Array,
+    recovery: Array,
+    present: Array,
+    base: Array,
+    trial: Array,
+    total: Array,
+    weight: float,
+    lead: float,
+) -> None:
+    """Adds `weight` times the slope at `trial` to `total`, and moves `trial` to `base` plus `lead` times it.
+
+    Those three are rows (escaped, infected). It is one pass over each row, because memory sets the pace.
+    """
+    here = force[1:]
+    start, now, summed = base[1], trial[1], total[1]
+    for c in range(len(present)):
+        slope = here[c] * present[c] - recovery[c] * now[c]
+        summed[c] += weight * slope
+        now[c] = start[c] + lead * slope
+    start, now, summed = base[0], trial[0], total[0]
+    for c in range(len(now)):
+        slope = -now[c] * (force[c] + phase * (here[c] - force[c]))
+        summed[c] += weight * slope
+        now[c] = start[c] + lead * slope
 
 
 @inner
@@ -108,9 +125,29 @@ def _add(target: Array, factor: float, values: Array) -> None:
 
 
 @inner
-def _add_product(target: Array, factor: float, first: Array, second: Array) -> None:
-    for k in range(len(target)):
-        target[k] += factor * first[k] * second[k]
+def _tally(column: Array, years: float, unit: float, infected: Array, force: Array, present: Array) -> None:
+    prevalence, incidence, susceptible = column[INFECTED], column[INCIDENCE], column[SUSCEPTIBLE]
+    for c in range(len(present)):
+        prevalence[c] += years * unit * infected[c]
+        incidence[c] += years * unit * force[c] * present[c]
+        susceptible[c] += years * present[c]
+
+
+@inner
+def _growth(cells: Cells, infected: Array, force: Array, present: Array) -> float:
+    """Of prevalence, relative to itself and without its sign."""
+    people, recovery, size, change = cells.people, cells.recovery, 1e-300, 0.0
+    for c in range(len(people)):
+        size += people[c] * infected[c]
+        change += people[c] * (force[c] * present[c] - recovery[c] * infected[c])
+    return abs(change) / size
+
+
+@inner
+def _accept(values: Array, first: Array, second: Array) -> None:
+    """Makes all three equal, without the denormal numbers that are slow to compute with."""
+    for k in range(len(values)):
+        first[k] = second[k] = values[k] = values[k] if values[k] > 1e-200 else 0.0
 
 
 @compiled
@@ -155,7 +192,7 @@ def _move_infected(cells: Cells, infected: Array) -> float:
 def _rescale(cells: Cells, infected: Array, depth: int) -> int:
     """In a trough too deep for floating point all is linear, so the infected are kept 1e50^depth too large."""
     size = _dot(cells.people, infected)
-    if 0 < size < 1e-100 and cells.external.max() == 0:
+    if 0 < size < 1e-100 and not cells.external.any():
         infected *= 1e50
         return depth + 1
     if depth and size > 1e-45:
@@ -171,15 +208,15 @@ def advance(
     """Takes about `steps` steps, filling `totals` at `times`, and `sums` (columns, quantities, rows) over time."""
     count, width = len(cells.people), cells.width
     shape = (2, count + 1)
-    state, trial, slope, total = np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape)
+    state, trial, total = np.zeros(shape), np.zeros(shape), np.zeros(shape)
     state[0], state[1, :count] = carried.escaped, carried.infected
-    flat_state, flat_trial, flat_slope, flat_total = state.ravel(), trial.ravel(), slope.ravel(), total.ravel()
+    flat_state, flat_trial, flat_total = state.ravel(), trial.ravel(), total.ravel()
     escaped, infected, vaccinated = state[0], state[1, :count], carried.vaccinated
     force, terms, means = np.zeros(count + 2), np.empty(len(cells.core)), np.empty((2, count))
     now, reached, later = np.zeros((4, count)), np.empty(count), np.empty(count)
-    column = np.zeros((4, count))
+    column, present = np.zeros((4, count)), now[SUSCEPTIBLE]
     gone, recorded, filled, depth = carried.clock
-    stiffness = cells.recovery.max() / 1.6
+    stiffness = cells.recovery.max() / STIFFEST
     while recorded < len(times) and steps > 0:
         origin = time = gone * width
         _age_spared(cells, carried.spared, means, reached)
@@ -190,10 +227,11 @@ def advance(
             later[c] = vaccinated[c - 1] + reached[c] * escaped[c]
         for half in range(2):
             end = origin + (half + 1) * width / 2
+            _accept(flat_state, flat_total, flat_trial)
             while time < end - 1e-13 and recorded < len(times):
                 phase = (time - origin) / width
                 _force(cells, infected, terms, force)
-                _slopes(phase, force, cells.recovery, means, state, slope, now[SUSCEPTIBLE])
+                _present(phase, means, escaped, present)
                 unit = 10.0 ** (-50.0 * depth)
                 if times[recorded] <= time + 1e-11:
                     for c in range(count):
@@ -206,7 +244,7 @@ def advance(
                     recorded += 1
                 if recorded == len(times):
                     break
-                growth = abs(_dot(cells.people, slope[1])) / (_dot(cells.people, infected) + 1e-300)
+                growth = _growth(cells, infected, force[1:], present)
                 pace = max(
                     stiffness, _bound(force) / (2 * cells.accuracy), min(growth, cells.fastest_growth) / cells.accuracy
                 )
@@ -220,20 +258,17 @@ def advance(
                 if time + step / 2 > columns[filled + 1] and filled + 1 < len(sums):
                     _flush(column, sums[filled], cells.per_row)
                     filled += 1
-                _combine(flat_total, flat_state, step / 6, flat_slope)
-                for lead, weight in ((0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6)):
-                    _combine(flat_trial, flat_state, lead * step, flat_slope)
+                _stage(phase, force, cells.recovery, present, state, trial, total, step / 6, step / 2)
+                for lead, weight, following in ((0.5, 1 / 3, 0.5), (0.5, 1 / 3, 1.0), (1.0, 1 / 6, 0.0)):
                     _force(cells, trial[1], terms, force)
-                    _slopes(phase + lead * step / width, force, cells.recovery, means, trial, slope, now[SUSCEPTIBLE])
-                    _add(flat_total, weight * step, flat_slope)
-                    if lead == 0.5:  # the two middle stages stand for the step in the surfaces
-                        _add(column[INFECTED], unit * step / 2, trial[1])
-                        _add(column[SUSCEPTIBLE], step / 2, now[SUSCEPTIBLE])
-                        _add_product(column[INCIDENCE], unit * step / 2, force[1:], now[SUSCEPTIBLE])
+                    then = phase + lead * step / width
+                    _present(then, means, trial[0], present)
+                    if following:  # the two middle stages stand for the step in the surfaces
+                        _tally(column, step / 2, unit, trial[1], force[1:], present)
+                    _stage(then, force, cells.recovery, present, state, trial, total, weight * step, following * step)
                 _add(column[VACCINATED], step * (1 - phase - step / width / 2), vaccinated)
                 _add(column[VACCINATED], step * (phase + step / width / 2), later)
-                for k in range(len(flat_state)):
-                    flat_state[k] = flat_total[k] if flat_total[k] > 1e-200 else 0.0
+                _accept(flat_total, flat_state, flat_trial)
                 time += step
             if half == 0:
                 escaped[0] = min(1.0, escaped[0] * (1 - _move_infected(cells, infected)) / max(1 - born, 1e-12))

@@ -102,7 +102,7 @@ def march(scenario: Sir, times: Array, level: int) -> Run:
     width = stepping.ROW / 2 ** (level + (horizon < 15) + (horizon < 4) + (rates.end < 25))
     count = math.ceil(rates.end / width - 1e-9)
     if (
-        count * horizon * max(2 / width, rates.recovery.extremes(0, rates.end)[1] / 1.6) > _MOST_CELL_STEPS
+        count * horizon * max(2 / width, rates.recovery.extremes(0, rates.end)[1] / cohorts.STIFFEST) > _MOST_CELL_STEPS
         or count > 20_000
     ):
         raise BudgetError("This run needs more steps than are allowed. Simulate fewer years, or use a slower recovery.")

@@ -44,7 +44,6 @@ class SisSystem(System):
         self._generation = Linearised(self.mesh, self.equation).next_generation
         self._exponents: dict[float, tuple[float, Mode] | None] = {}
         self._reproductions: dict[float, Mode] = {}
-        self._critical_mode: Mode | None = None
         if self._generation[-1, -1] > 1 - 1e-7:
             raise InputError(
                 "every child of an infected parent is infected and none recovers before having children, so there is "
@@ -84,14 +83,11 @@ class SisSystem(System):
 
         return leading_mode(later, period.length, guide, guess, float(guide.left @ renewal))
 
-    @property
+    @lazy
     def _onset(self) -> Mode:
-        # Not a cached_property, whose lock in Python 3.11 would make every other request wait for this one.
-        if self._critical_mode is None:
-            strength = self._mean_critical or 0.0
-            guess = self._refined(self.coarser._onset) if self.coarser else None
-            self._critical_mode = self._balanced(self.equation.scaled(strength), strength, False, guess)
-        return self._critical_mode
+        strength = self._mean_critical or 0.0
+        guess = self._refined(self.coarser._onset) if self.coarser else None
+        return self._balanced(self.equation.scaled(strength), strength, False, guess)
 
     @property
     def critical(self) -> float | None:

@@ -134,7 +134,7 @@ def trace(image: Image, start: Point, reach: float) -> tuple[list[Point], bool]:
             points.append(_fold(image, last, point))
         points.append(point)
         step *= min(2.0, 0.8 * math.sqrt(0.08 / (miss + 1e-12)), 0.14 * step / (miss + 1e-12))
-        step = min(step, 2.0, 0.7 / max(abs(slopes[1]), 1e-9))
+        step = min(step, 3.0, 0.7 / max(abs(slopes[1]), 1e-9))
     return points, False
 
 
