@@ -5,12 +5,11 @@ from typing import Any
 
 import models
 from layouts.parts import Tab
-from models import InputError, catalogue, controls, countries, editing, schedules
-from models.fields import walk
+from models import InputError, catalogue, controls, countries, editing
 from models.interface import MODELS
-from models.scenario import STRENGTH
 
 from .lanes import Request, lane
+from .questions.axes import rounded
 
 
 def config(tabs: Sequence[Tab]) -> dict[str, Any]:
@@ -35,35 +34,15 @@ def config(tabs: Sequence[Tab]) -> dict[str, Any]:
     }
 
 
-def _rounded(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")
-
-
 @lane("strength")
 def strength(request: Request) -> dict[str, Any]:
-    return {"strength": _rounded(models.with_r0(request.scenario(), request.number("r0", 0, 1e6)).strength, 6)}
+    return {"strength": rounded(models.with_r0(request.scenario(), request.number("r0", 0, 1e6)).strength, 6)}
 
 
 @lane("switch")
 def switch(request: Request) -> dict[str, Any]:
     scenario, notes = editing.switch_model(request.scenario(), request.choice("model", MODELS))
     return {"scenario": scenario.to_dict(), "notes": notes}
-
-
-@lane("move")
-def move(request: Request) -> dict[str, Any]:
-    """The scenario at a point of its diagram; given `near`, its run starts from the state there."""
-    scenario = request.scenario()
-    path, near = scenario.sweep.parameter, request.data.get("near")
-    # On a branch, more digits: close to a fold, rounding could step off its end.
-    value = _rounded(request.number("value"), 6 if near else 3)
-    changes: dict[str, Any] = {path: max(value, 0) if path == STRENGTH else value}
-    for key, about, schedule in walk(scenario):
-        if key == path and about.axis:
-            changes[path] = schedules.scaled(schedule or 0.0, value, path)
-    if near:
-        changes["initial"] = {"from": "endemic", "nudge": 0.01, "near": near}
-    return {"scenario": scenario.replace(changes).to_dict()}
 
 
 @lane("country")

@@ -8,6 +8,7 @@ from layouts.figures import diagram, surface
 from models import Scenario, SolverError
 
 from .lanes import Request, lane
+from .questions.axes import drawable
 
 DRAFT_TOLERANCE = 0.1  # for the surface while the hand is moving
 
@@ -51,13 +52,14 @@ def verdict(request: Request) -> dict[str, Any]:
 
 
 def _diagram(request: Request, stability: bool) -> dict[str, Any]:
-    scenario = request.scenario()
+    scenario, lost = drawable(request.scenario())
     measure = request.choice("measure", ("prevalence", "mean_age_at_infection"), "prevalence")
     branch = models.branch(scenario, stability=stability)
     states = models.summarise(scenario, stability=stability, eigenvalues=False).states
     outside = not branch.span[0] <= branch.current <= branch.span[1]
     figure = diagram.diagram(branch, states, measure)
-    return {"figure": figure, "stability": stability, "warnings": branch.warnings, "outside": outside}
+    axis = {"parameter": branch.parameter, "label": branch.label, "span": branch.span, "lost": lost}
+    return {"figure": figure, "stability": stability, "warnings": branch.warnings, "outside": outside, "axis": axis}
 
 
 @lane("branch")

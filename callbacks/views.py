@@ -12,19 +12,26 @@ from models.interface import MODELS
 from models.results import Claim
 
 from .lanes import Request
+from .questions.overlays import overlaid
 
 _TONES: dict[str, blocks.Tone] = {"holds": "good", "does not hold": "note", "does not apply": "note"}
 
 
-def _charts(key: str, label: str, *topics: str, log: bool = False) -> Tab:
+def _charts(key: str, label: str, *topics: str, log: bool = False, pins: bool = False) -> Tab:
     def answer(scenario: Scenario, options: Request) -> list[Block]:
         time = min(options.number("time"), scenario.horizon) if "time" in options.data else None
-        found = [each for topic in topics for each in charts(scenario, topic, time)]
+        found, remarks = [], []
+        for topic in topics:
+            own = charts(scenario, topic, time)
+            drawn, said = overlaid(scenario, topic, own) if pins else (own, [])
+            found += drawn
+            remarks += said
         moment = next((each.at_time for each in found if each.at_time is not None), None)
         shown = [blocks.toggle("log", "Log scale", options.flag("log"))] if log else []
         if moment is not None:
             shown.append(blocks.slider("time", "Year of the run", moment, 0, scenario.horizon))
         figures = [blocks.figure(chart(each, log=log and options.flag("log"))) for each in found]
+        shown += [blocks.text(remark, "help") for remark in dict.fromkeys(remarks)]
         return [*shown, *figures] if figures else [blocks.text("There is nothing to draw for this scenario.", "note")]
 
     return Tab(key, label, answer)
@@ -64,8 +71,8 @@ def _theory(scenario: Scenario, options: Request) -> list[Block]:
     ]
 
 
-BY_AGE = _charts("age", "By age", "age", "population")
-OVER_TIME = _charts("time", "Over time", "time", log=True)
+BY_AGE = _charts("age", "By age", "age", "population", pins=True)
+OVER_TIME = _charts("time", "Over time", "time", log=True, pins=True)
 WHO_INFECTS_WHOM = _charts("kernel", "Who infects whom", "mixing", "kernel")
 STABILITY = _charts("eigenvalues", "Stability", "stability")
 THEORY = Tab("theory", "Theory", _theory, html.Div(id="equations", className="theory"))

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from .figures.common import Figure
 
 Block = dict[str, Any]
-Tone = Literal["", "note", "good", "warning", "error"]
+Tone = Literal["", "note", "good", "warning", "error", "help"]
 
 
 def figure(figure: Figure) -> Block:
@@ -16,6 +16,16 @@ def figure(figure: Figure) -> Block:
 
 def text(text: str, tone: Tone = "") -> Block:
     return {"type": "text", "text": text, "tone": tone}
+
+
+def numbers(values: Mapping[str, str]) -> Block:
+    """A few large numbers, by label."""
+    return {"type": "numbers", "values": list(values.items())}
+
+
+def column(key: str, blocks: Sequence[Block]) -> Block:
+    """Neighbouring columns stand side by side where there is room."""
+    return {"type": "column", "key": key, "blocks": blocks}
 
 
 def badge(text: str, tone: Tone) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import difflib
 from dataclasses import dataclass
+from typing import Any
 
 from . import analysis, schedules
 from .errors import InputError
@@ -24,12 +25,16 @@ class Parameter:
     def label(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
+    def clamp(self, value: float) -> float:
+        return float(min(max(value, self.limits[0]), self.limits[1]))
+
+    def written(self, value: float) -> Any:
+        """What stands at `path` in a file when the parameter is at `value`."""
+        return schedules.scaled(self.schedule, float(value), self.path) if self.schedule else float(value)
+
     def apply(self, scenario: Scenario, value: float) -> Scenario:
         """The scenario from which this parameter came, with the parameter at `value`."""
-        value = float(value)
-        return scenario.replace(
-            {self.path: schedules.scaled(self.schedule, value, self.path) if self.schedule else value}
-        )
+        return scenario.replace({self.path: self.written(value)})
 
     def within(self, start: float | None, end: float | None) -> tuple[float, float]:
         """A range asked for, with ends left out filled in, cut to what the parameter allows."""

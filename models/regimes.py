@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import combinations
 from typing import Literal
 
 from . import analysis
@@ -62,9 +63,14 @@ def _outcome(scenario: Scenario, stability: bool) -> Outcome:
     return Outcome(regime, r0, tuple(states))
 
 
+def overlap(first: str, second: str) -> bool:
+    """Whether two paths are the same, or one lies within the other."""
+    return f"{first}.".startswith(f"{second}.") or second.startswith(f"{first}.")
+
+
 def at_point(scenario: Scenario, paths: Sequence[str], values: Sequence[float]) -> Scenario:
     """The scenario with each of these parameters at its value; a drawn schedule is multiplied by it."""
-    if len(set(paths)) < len(paths) or any(a != b and b.startswith(f"{a}.") for a in paths for b in paths):
+    if any(overlap(*pair) for pair in combinations(paths, 2)):
         raise InputError("both axes change the same thing. Choose two different parameters.", "sweep.parameter")
     moved = scenario
     for path, value in zip(paths, values, strict=True):
@@ -72,11 +78,16 @@ def at_point(scenario: Scenario, paths: Sequence[str], values: Sequence[float]) 
     return moved
 
 
-def regime_map(scenario: Scenario, paths: Sequence[str], points: Sequence[Sequence[float]]) -> list[Outcome]:
-    """The outcome at each point, a value for each of `paths`. Points that differ only in strength are cheap."""
+def mapper(scenario: Scenario, paths: Sequence[str], top: float) -> Callable[[Sequence[float]], Outcome]:
+    """A function from a point to its outcome. Points that differ only in strength, up to `top`, share their work."""
     scenario = scenario.bare()
     at_point(scenario, paths, [parameter(scenario, path).value for path in paths])  # a bad axis is an error
-    top = max((point[list(paths).index(STRENGTH)] for point in points), default=0) if STRENGTH in paths else 0
     if 0 < top <= 1e12:
         scenario = scenario.model_copy(update={"sweep": Sweep(to=float(top))})
-    return [outcome(partial(at_point, scenario, paths, point)) for point in points]
+    return lambda point: outcome(partial(at_point, scenario, paths, point))
+
+
+def regime_map(scenario: Scenario, paths: Sequence[str], points: Sequence[Sequence[float]]) -> list[Outcome]:
+    """The outcome at each point, a value for each of `paths`. Points that differ only in strength are cheap."""
+    top = max((point[list(paths).index(STRENGTH)] for point in points), default=0) if STRENGTH in paths else 0
+    return list(map(mapper(scenario, paths, top), points))

@@ -7,8 +7,14 @@ from .curves import Array
 from .errors import InputError
 from .parameters import Parameter, parameters
 from .scenario import Scenario
+from .sir.scenario import Sir
 
 _STEP = 1e-3
+NEGLIGIBLE = 5e-4
+_NO_MORTALITY = (
+    "The death rate has no curve by age here: it also changes these contacts, which are made reciprocal for the "
+    "population, and this model's curve would miss that. The ranking includes it."
+)
 
 
 @dataclass(frozen=True)
@@ -23,12 +29,19 @@ class Elasticities:
     ranked: tuple[
         tuple[str, str, float], ...
     ]  # (path, name, elasticity) of each number or whole schedule, largest first
+    notes: tuple[str, ...] = ()  # why a curve is left out
+
+
+def _left_out(scenario: Scenario) -> dict[str, str]:
+    reciprocal = scenario.transmission.mixing.kind in ("country", "contacts")
+    return {"mortality": _NO_MORTALITY} if reciprocal and not isinstance(scenario, Sir) else {}
 
 
 def by_age(scenario: Scenario) -> dict[str, tuple[Array, Array]]:
     if analysis.threshold(scenario).r0 == 0:
         return {}
-    return analysis.linear_system(scenario, 1).elasticities(scenario.strength)
+    found = analysis.linear_system(scenario, 1).elasticities(scenario.strength)
+    return {path: curve for path, curve in found.items() if path not in _left_out(scenario)}
 
 
 def _elasticity(scenario: Scenario, varied: Parameter, r0: float) -> float:
@@ -55,5 +68,5 @@ def elasticities(scenario: Scenario) -> Elasticities:
         for path, varied in parameters(scenario).items()
         if varied.value and r0
     ]
-    ranked = sorted((row for row in rows if abs(row[2]) >= 5e-4), key=lambda row: -round(abs(row[2]), 3))
-    return Elasticities(by_age(scenario), tuple(ranked))
+    ranked = sorted((row for row in rows if abs(row[2]) >= NEGLIGIBLE), key=lambda row: -round(abs(row[2]), 3))
+    return Elasticities(by_age(scenario), tuple(ranked), tuple(_left_out(scenario).values()))

@@ -22,8 +22,12 @@
     else parent[last] = value;
   }
 
+  /** Pinned scenarios travel with the scenario but are no part of what it describes. */
+  const withoutPins = (scenario) => (scenario?.pinned ? (({ pinned, ...own }) => own)(scenario) : scenario);
+  const keepingPins = (scenario) => (current?.pinned ? { ...withoutPins(scenario), pinned: current.pinned } : withoutPins(scenario));
+
   function announce() {
-    E.emit("scenario", current);
+    E.emit("scenario", withoutPins(current));
     E.emit("change");
   }
 
@@ -56,19 +60,23 @@
     get: (path) => read(current, path),
     set: (path, value, options) => update((draft) => write(draft, path, value), options),
     commit: () => replace(current),
-    load(scenario) {
-      origin = scenario;
+    /** The scenario without its pins. */
+    own: () => withoutPins(current),
+    /** The pins stay, unless the scenario brings a list of its own; an empty one clears them. */
+    load(opened) {
+      const scenario = !opened.pinned ? keepingPins(opened) : opened.pinned.length === 0 ? withoutPins(opened) : opened;
+      origin = withoutPins(scenario);
       E.emit("load", scenario);
       if (dragging || !E.same(scenario, current)) replace(scenario);
       else announce();
     },
     undo: () => travel(past, future),
     redo: () => travel(future, past),
-    reset: () => origin && replace(origin),
+    reset: () => origin && replace(keepingPins(origin)),
     get dragging() { return dragging; },
     get canUndo() { return past.length > 0; },
     get canRedo() { return future.length > 0; },
-    get canReset() { return !E.same(origin, current); },
+    get canReset() { return !E.same(origin, withoutPins(current)); },
   };
 
   const options = {};

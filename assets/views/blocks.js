@@ -1,7 +1,7 @@
 /* Shows the blocks that layouts/blocks.py makes. Elements are kept between replies, so zoom and focus survive. */
 ((E) => {
   const { h } = E;
-  const ROWS = { figure: "figures", option: "options", button: "options" };
+  const ROWS = { figure: "figures", option: "options", button: "options", column: "columns" };
 
   /** Each maker returns an element with `show(block)`. */
   const makers = {
@@ -18,7 +18,18 @@
     },
     text() {
       const node = h("p");
-      node.show = ({ text, tone }) => E.fill(E.attributes(node, { class: tone ? `message ${tone}` : "prose" }), text);
+      node.show = ({ text, tone }) => E.fill(E.attributes(node, { class: tone === "help" ? tone : tone ? `message ${tone}` : "prose" }), text);
+      return node;
+    },
+    numbers() {
+      const node = h("dl", { class: "numbers" });
+      node.show = ({ values }) => E.fill(node, values.map(([label, value]) => h("div", {}, h("dt", {}, label), h("dd", {}, value))));
+      return node;
+    },
+    column({ key }, prefix) {
+      const node = h("div", { class: "column", "data-column": key });
+      node.show = ({ blocks }) => show(node, blocks, prefix);
+      node.dispose = () => show(node, [], prefix);
       return node;
     },
     table() {

@@ -4,10 +4,17 @@
   let complete = null; // the request that it answered
   let sketched = null;
 
-  const request = () => ({ scenario: E.state.get(), measure: E.view.get("diagram.measure") ?? "prevalence" });
-  /** Edits to these keys move along the branch without changing it, so its stability need not leave the screen. */
-  const branchOf = ({ initial, horizon, name, transmission, ...rest }) => JSON.stringify([rest, { ...transmission, strength: 0 }]);
-  const sameBranch = () => judged === branchOf(E.state.get());
+  const request = () => {
+    const { initial, horizon, name, harm, campaign, survey, ...scenario } = E.state.own();
+    return { scenario, measure: E.view.get("diagram.measure") ?? "prevalence" };
+  };
+  const againstStrength = ({ sweep }) => (sweep?.parameter ?? "transmission.strength") === "transmission.strength";
+  /** A new strength moves along the branch without changing it, so its stability need not leave the screen. */
+  const branchOf = (scenario) => JSON.stringify(againstStrength(scenario) ? { ...scenario, transmission: { ...scenario.transmission, strength: 0 } } : scenario);
+  const sameBranch = () => judged === branchOf(request().scenario);
+  // Against another parameter a diagram takes about a second, which a drag cannot spare.
+  const mustWait = () => E.state.dragging && !againstStrength(E.state.get());
+  const plainAxis = { label: "Use transmission strength", run: () => E.state.set("sweep", undefined) };
 
   const refit = E.h("button", {
     type: "button", class: "chip refit", hidden: true,
@@ -15,18 +22,20 @@
   }, "You are outside this range. Show where");
 
   function draw(result, sent) {
-    E.messages.say("diagram", E.messages.warnings(result.warnings));
+    const lost = result.axis.lost ? [{ tone: "warning", text: result.axis.lost, action: plainAxis }] : [];
+    E.messages.say("diagram", [...lost, ...E.messages.warnings(result.warnings)]);
     E.byId("diagram").classList.toggle("stale", !E.same(sent, request()));
     refit.hidden = !result.outside;
     E.byId("diagram").dataset.stability = result.stability;
-    E.figures.draw(E.byId("diagram"), result.figure);
+    E.figures.draw(E.byId("diagram"), E.pinnedBranches.over(result));
     E.emit("branch", result);
   }
 
   // Bad input is reported once, by the live lane.
   function fail(error) {
+    const action = error.path.startsWith("sweep") || !againstStrength(E.state.get()) ? plainAxis : null;
     const own = error.kind !== "input" || error.path.startsWith("sweep");
-    E.messages.say("diagram", own ? [{ tone: "warning", text: `Bifurcation diagram: ${E.messages.explain(error)}` }] : []);
+    E.messages.say("diagram", own ? [{ tone: "warning", text: `Bifurcation diagram: ${E.messages.explain(error)}`, action }] : []);
   }
 
   let shown = null;
@@ -34,7 +43,7 @@
   const lanes = {
     branch: E.watch("branch", {
       pace: 300,
-      request: () => (sameBranch() ? null : request()),
+      request: () => (sameBranch() || mustWait() ? null : request()),
       show(result, sent) {
         if (E.same(sent, complete) || sameBranch()) return;
         [judged, complete, sketched, shown] = [null, null, sent, sent];
@@ -45,9 +54,9 @@
     }),
     stability: E.watch("stability", {
       pace: 150,
-      request: () => (sameBranch() || (!E.state.dragging && E.same(sketched, request())) ? request() : null),
+      request: () => ((sameBranch() && !mustWait()) || (!E.state.dragging && E.same(sketched, request())) ? request() : null),
       show(result, sent) {
-        if (branchOf(sent.scenario) !== branchOf(E.state.get())) return;
+        if (branchOf(sent.scenario) !== branchOf(request().scenario)) return;
         [judged, complete, sketched, shown] = [branchOf(sent.scenario), sent, null, sent];
         draw(result, sent);
       },

@@ -10,7 +10,7 @@
   /** R0 is not stored. Asking for one solves for the strength, once. */
   let gesture = 0;
   async function setR0(r0, { live = false } = {}) {
-    const scenario = E.state.get();
+    const scenario = E.state.own();
     const mine = ++gesture;
     const reply = await E.lane("strength").send({ scenario, r0 });
     if (!reply) return;
@@ -18,7 +18,7 @@
     if (slot) slot.textContent = reply.error?.message ?? "";
     // An answer for a scenario that has since been edited in another way would give the wrong R0.
     const apart = (s) => ({ ...s, transmission: { ...s.transmission, strength: 0 } });
-    const usable = reply.result && E.same(apart(scenario), apart(E.state.get()));
+    const usable = reply.result && E.same(apart(scenario), apart(E.state.own()));
     if (usable) E.state.set("transmission.strength", reply.result.strength, { live: live || mine !== gesture });
     else if (!live) E.state.commit();
   }
@@ -93,14 +93,15 @@
 
   E.watch("live", {
     first: true,
-    request: () => ({ scenario: E.state.get(), draft: E.state.dragging, ...E.surface.options() }),
+    request: () => ({ scenario: E.state.own(), draft: E.state.dragging, ...E.surface.options() }),
     dim: () => [E.byId("headline-results"), E.byId("surface")],
     show, fail,
   });
 
-  E.on("scenario", () => E.messages.say("verdict"));
+  let judging = null;
+  E.on("scenario", (scenario) => E.same(scenario, judging) || ((judging = scenario), E.messages.say("verdict")));
   E.watch("verdict", {
-    request: () => (E.state.dragging ? null : { scenario: E.state.get() }),
+    request: () => (E.state.dragging ? null : { scenario: E.state.own() }),
     show(result, { scenario }, newest) {
       verdict = { result, scenario };
       if (!newest) return;

@@ -151,7 +151,8 @@
     let found = null;
     for (let depth = 0; depth < 3; depth++) { // unfolding a control may build the ones inside it
       const holds = (node) => `${path}.`.startsWith(`${node.dataset.path}.`);
-      found = [...document.querySelectorAll(".control")].findLast(holds);
+      // A copy mounted in a tab may be out of sight, so the panel's own comes first.
+      found = [...document.querySelectorAll("#controls .control")].findLast(holds) ?? [...document.querySelectorAll(".control")].findLast(holds);
       for (let node = found; node; node = node.parentElement?.closest("details")) if (node.open === false) node.open = true;
       refresh();
     }
@@ -183,9 +184,10 @@
       node.refresh();
       return node;
     },
-    /** Shade [x, y] points behind a schedule's curve, scaled to fit; null removes them. */
-    underlay(path, points) {
-      underlays.set(path, points);
+    /** Shade the elasticity of R0 behind the schedules: {path: [x, y] points}, with y from −1 to 1. */
+    underlay(curves) {
+      underlays.clear();
+      Object.entries(curves).forEach(([path, points]) => underlays.set(path, points));
       refresh();
     },
   };

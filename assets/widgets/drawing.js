@@ -32,10 +32,11 @@
 
   /** `change(points, {live})` is told of every edit; points are [x, y, ...rest] by rising x. */
   E.drawing = (label, change) => {
-    const [axes, under, handles] = [svg("g", { class: "axes", "aria-hidden": "true" }), svg("path", { class: "underlay" }), svg("g")];
+    const [axes, under, handles] = [svg("g", { class: "axes", "aria-hidden": "true" }), svg("g"), svg("g")];
+    const ghosts = svg("g");
     const [area, line, readout] = [svg("path", { class: "area" }), svg("path", { class: "curve" }), svg("text", { class: "readout" })];
     const root = svg("svg", { class: "drawing", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "group", "aria-label": `${label}. ${KEYS}` },
-      axes, under, area, line, handles, readout);
+      axes, under, area, ghosts, line, handles, readout);
     let view = null;
     let scale = null;
     let grip = null;
@@ -142,20 +143,42 @@
         svg("text", { x: (LEFT + RIGHT) / 2, y: HEIGHT - 3, "text-anchor": "middle" }, view.axis));
     }
 
-    /** view: {span, grid, axis, axisShort, format, curve, points, bars, implied, fewest, log, max, typical, underlay} */
+    const path = (points) => points.map(([x, y], i) => `${i ? "L" : "M"}${px(x).toFixed(1)} ${y.toFixed(1)}`).join("");
+    const inSpan = ([x]) => x >= view.span[0] && x <= view.span[1];
+
+    /** The elasticity, in one colour for each sign, and the pinned curves, which break off where they leave the scale. */
+    function drawBehind() {
+      const shaded = (view.underlay ?? []).filter(inSpan);
+      E.fill(under, shaded.length > 0 && [1, -1].map((sign) => svg("path", {
+        class: `underlay ${sign > 0 ? "raises" : "lowers"}`,
+        d: `${path(shaded.map(([x, y]) => [x, BOTTOM - (BOTTOM - TOP) * Math.max(0, sign * y)]))}V${BOTTOM}H${px(shaded[0][0])}Z`,
+      })));
+      const fits = (point) => point && scale.share(point[1]) <= 1.001;
+      E.fill(ghosts, view.pinned.map(({ number, points }) => svg("path", {
+        class: `ghost pin-${number}`,
+        d: points.filter(inSpan).map((point, i, all) => {
+          const [x, y] = [px(point[0]).toFixed(1), py(point[1]).toFixed(1)];
+          return view.bars ? `M${x} ${BOTTOM}V${y}m-7 0h14` : `${fits(point) && fits(all[i - 1]) ? "L" : "M"}${x} ${y}`;
+        }).join(""),
+      })));
+    }
+
+    /** view: {span, grid, axis, axisShort, format, curve, points, bars, implied, fewest, log, max, typical, underlay, pinned} */
     frame.show = (next) => {
       view = next;
       if (!grip) {
-        scale = scaleFor([0, ...[...view.curve, ...view.points].map((point) => point[1])], view);
+        const own = [...view.curve, ...view.points].map((point) => point[1]);
+        // The scale makes room for a pinned curve, unless that would flatten the one being edited.
+        const most = (view.log ? 1000 : 5) * Math.max(0, ...own) || Infinity;
+        const pinned = view.pinned.flatMap(({ points }) => points.map((point) => point[1])).filter((y) => y <= most);
+        scale = scaleFor([0, ...own, ...pinned], view);
         drawAxes();
       }
-      const path = (points) => points.map(([x, y], i) => `${i ? "L" : "M"}${px(x).toFixed(1)} ${y.toFixed(1)}`).join("");
       const closed = (d) => d && `${d}V${BOTTOM}H${LEFT}Z`;
       const outline = path(view.curve.map(([x, y]) => [x, py(y)]));
       line.setAttribute("d", view.bars ? view.points.map(([x, y]) => `M${px(x)} ${BOTTOM}V${py(y)}`).join("") : outline);
       area.setAttribute("d", closed(outline));
-      const tallest = Math.max(...(view.underlay ?? []).map((point) => Math.abs(point[1])), 1e-300);
-      under.setAttribute("d", closed(path((view.underlay ?? []).map(([x, y]) => [x, BOTTOM - ((BOTTOM - TOP) * Math.abs(y)) / tallest]))));
+      if (!grip) drawBehind();
       while (handles.children.length > view.points.length) handles.lastChild.remove();
       view.points.forEach((point, i) => attributes(handles.children[i] ?? handles.appendChild(svg("circle")), {
         class: `handle${view.implied ? " implied" : ""}`, cx: E.clamp(px(point[0]), LEFT, RIGHT), cy: py(point[1]),

@@ -6,6 +6,8 @@
   // What one over a constant rate means, in the users' words.
   const DURATIONS = { recovery: "infectious for", progression: "AIDS after", aids_mortality: "survival of" };
 
+  const SHADING = "The elasticity of R₀: how much it changes when the curve is raised by 1% just there. See the tab What matters.";
+
   const percent = (share) => `${E.round(100 * share)}%`;
 
   function duration(years) {
@@ -105,7 +107,32 @@
         () => slot.get()[part.path] ?? part.default));
     }
 
+    /** The same schedule in each pinned scenario where it differs. Doses and rates do not share an axis. */
+    function pinnedCurves() {
+      return E.pins.all().flatMap((pin, number) => {
+        try {
+          const has = E.model(pin.model).controls.some(({ path }) => `${slot.path}.`.startsWith(`${path}.`));
+          const theirs = E.state.read(pin, slot.path) ?? (slot.path === control.path ? control.default : null);
+          if (!has || theirs == null || E.same(theirs, slot.get()) || (theirs.kind === "doses") !== (kind() === "doses")) return [];
+          const value = theirs.kind === "country" ? E.countries.table(control.path, theirs)?.value : theirs;
+          if (value == null || (value.at ?? value.doses)?.length > MOST_POINTS) return [];
+          const points = value.doses?.map((dose) => [dose.age, dose.coverage]) ?? shapes.outline(value, span());
+          return points.flat().every(Number.isFinite) ? [{ number, points }] : [];
+        } catch {
+          return []; // a pin from a link can hold anything; the Compare tab says what is wrong with it
+        }
+      });
+    }
+
+    function showKey(underlay, pinned) {
+      const signs = [[1, "raises"], [-1, "lowers"]].filter(([sign]) => underlay?.some((point) => sign * point[1] > 0.02));
+      const shading = signs.length > 0 && h("span", { title: SHADING }, "Shaded: where more",
+        signs.map(([, verb], i) => [i ? " or" : "", h("i", { class: `area ${verb}` }), verb]), " R₀ most");
+      E.fill(key, shading, pinned.map(({ number }) => h("span", {}, E.pins.swatch(number), E.pins.name(number))));
+    }
+
     let shown = [];
+    const key = h("div", { class: "key drawing-key" });
     const kinds = [...(control.optional ? [["unset", "Not set"]] : []), ["constant", "Constant"], ...Object.entries(control.forms).map(([key, form]) => [key, form.label])];
     const menu = fields.select(`${control.label}: shape`, kinds, (next) => {
       if (next === "unset") return slot.set(undefined);
@@ -116,14 +143,14 @@
     const tableToggle = fields.toggle("Table", `Table for ${control.label}`, (pressed) => ((tabled = pressed), node.refresh()));
     const drawing = E.drawing(control.label, setPoints);
     const [extras, rows, source] = [h("div"), h("div"), h("p", { class: "help source" })];
-    const node = h("div", {}, h("div", { class: "toolbar" }, menu, logToggle, tableToggle), drawing, extras, rows, source);
+    const node = h("div", {}, h("div", { class: "toolbar" }, menu, logToggle, tableToggle), drawing, key, extras, rows, source);
 
     node.refresh = () => {
       const value = resolved();
       const doses = kind() === "doses";
       const unset = slot.get() == null && control.optional;
       menu.show(unset ? "unset" : kind());
-      [drawing, extras, rows].forEach((part) => (part.hidden = unset));
+      [drawing, key, extras, rows].forEach((part) => (part.hidden = unset));
       fields.keyed(extras, `${kind()} ${kind() === "constant" || span()}`, sliders);
       source.textContent = kind() === "country" ? E.countries.source(control.path, slot.get()) : "";
       drawing.classList.toggle("waiting", value === undefined);
@@ -137,9 +164,11 @@
       logToggle.show(logged);
       tableToggle.show(tabled || doses);
       tableToggle.hidden = doses || unset;
+      const [underlay, pinned] = [doses ? null : E.controls.underlays.get(slot.path), pinnedCurves()];
+      if (!E.state.dragging) showKey(underlay, pinned);
       drawing.show({
         curve, points: shown, span: span(), grid: grid(), log: logged, bars: doses, fewest: doses ? 0 : 1,
-        implied: !doses && !shapes.isPoints(slot.get()), underlay: E.controls.underlays.get(slot.path),
+        implied: !doses && !shapes.isPoints(slot.get()), underlay, pinned,
         max: doses ? 1 : control.high, typical: doses ? 1 : control.usual[1],
         format: doses ? percent : (y) => E.formatNumber(y, 3),
         axis: `${control.axis[0].toUpperCase()}${control.axis.slice(1)} (years)`, axisShort: control.axis === "age" ? "age" : "year",

@@ -2,5 +2,7 @@
 
 from layouts.parts import Tab, Tool
 
-TABS: list[Tab] = []
-TOOLS: list[Tool] = []
+from . import compare, matters, regimes, vaccinate
+
+TABS: list[Tab] = [vaccinate.TAB, compare.TAB, matters.TAB, regimes.TAB]
+TOOLS: list[Tool] = [compare.TOOL]

@@ -9,6 +9,7 @@ from models.results import Chart, Series
 
 from .common import (
     COLOUR_SCALE,
+    PIN_DASHES,
     ROLES,
     Figure,
     Trace,
@@ -52,6 +53,8 @@ def _traces(series: Series, color: str) -> list[Trace]:
                 "width": 0,
             }
         return [trace]
+    if series.role in PIN_DASHES:
+        return [line(x, y, series.name, color, PIN_DASHES[series.role], 1.6)]
     traces = [line(x, y, series.name, color, "dash" if series.style == "dashed" else "solid")]
     if series.style == "area":
         traces.insert(0, band(x, np.zeros_like(y), y, series.name, color, showlegend=False, opacity=0.08))

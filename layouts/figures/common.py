@@ -26,6 +26,8 @@ ROLES = {
     "force": "force",
     "population": "neutral",
 }
+PIN_DASHES = {"pin-0": "dash", "pin-1": "dot", "pin-2": "dashdot", "pin-3": "longdash"}
+ROLES |= {pin: pin for pin in PIN_DASHES}
 _OTHERS = ("accent", "force", "aids", "neutral", "vaccinated", "susceptible")
 
 

@@ -1,5 +1,6 @@
 """The bifurcation diagram: solid where stable, dashed where unstable, dotted where that is not known."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
@@ -13,6 +14,15 @@ _STYLES = {1: ("Stable", "solid"), 0: ("Unstable", "dash"), -1: ("Stability not 
 _SPECIAL = {"fold": ("Fold", "square"), "hopf": ("Hopf point", "diamond")}
 
 
+def _pieces(arc: Arc) -> Iterator[tuple[slice, str, str]]:
+    """Each stretch of one stability, with its name and its dash."""
+    start = 0
+    for stable, points in groupby(np.nan_to_num(arc.stable, nan=-1)):
+        end = start + len(list(points))
+        yield slice(start, end + 1), *_STYLES[int(stable)]
+        start = end
+
+
 def _arc(arc: Arc, measure: str, factor: float) -> list[Trace]:
     y = factor * getattr(arc, measure)
     if arc.label:
@@ -23,16 +33,24 @@ def _arc(arc: Arc, measure: str, factor: float) -> list[Trace]:
             band(arc.value, factor * arc.cycle[0], factor * arc.cycle[1], "Seasonal range", "var(--infected)")
         )
     states = np.c_[arc.prevalence, arc.mean_age_at_infection]
-    start = 0
-    for stable, points in groupby(np.nan_to_num(arc.stable, nan=-1)):
-        end = start + len(list(points))
-        part = slice(start, end + 1)
-        name, dash = _STYLES[int(stable)]
+    for part, name, dash in _pieces(arc):
         traces.append(
             line(arc.value[part], y[part], name, "var(--infected)", dash, 2.5, customdata=array(states[part]))
         )
-        start = end
     return traces
+
+
+def outline(branch: Branch, states: tuple[State, ...]) -> dict[str, Any]:
+    """A pinned scenario's branch as plain numbers, which the browser lays over whichever diagram is in view."""
+    measures = ("prevalence", "mean_age_at_infection")
+    pieces = [
+        {"x": arc.value[part].tolist(), "dash": dash} | {key: getattr(arc, key)[part].tolist() for key in measures}
+        for arc in branch.arcs
+        if not arc.label
+        for part, _, dash in _pieces(arc)
+    ]
+    here = {key: [getattr(state, key) for state in states] for key in measures}
+    return {"pieces": pieces, "current": branch.current, "here": here | ({} if states else {"prevalence": [0]})}
 
 
 def _upright(x: float, color: str, dash: str) -> dict[str, Any]:
@@ -139,5 +157,5 @@ def diagram(branch: Branch, states: tuple[State, ...], measure: str) -> Figure:
             range=[factor * (bottom - margin), factor * (top + 2 * margin)],
         ),
         shapes=shapes, annotations=notes, showlegend=True,
-        hovermode="closest", hoverdistance=12, clickanywhere=True,
+        hovermode="closest", hoverdistance=12, clickanywhere=True, meta={"factor": factor, "measure": measure},
     )  # fmt: skip

@@ -16,7 +16,7 @@ def name(quantity: str) -> str:
     return _NAMES.get(quantity, quantity.replace("_", " ").capitalize())
 
 
-def _coarse(values: Array, most: int, along: int = 0) -> Array:
+def coarse(values: Array, most: int, along: int = 0) -> Array:
     """Means over neighbours, so that waves too fine to draw blur and do not alias."""
     count = values.shape[along]
     if count <= most:
@@ -54,8 +54,8 @@ def surface(run: Run, quantity: str, *, log: bool = False, all_ages: bool = Fals
     rows = int(np.searchsorted(run.ages, oldest)) + 1
     factor, unit = share_unit(float(values.max()))
     unit += " a year" if quantity == "incidence" else ""
-    z = factor * _coarse(_coarse(values[:rows], MOST_TIMES, 1), MOST_AGES)
-    times, ages = _coarse(run.surface_times, MOST_TIMES), _coarse(run.ages[:rows], MOST_AGES)
+    z = factor * coarse(coarse(values[:rows], MOST_TIMES, 1), MOST_AGES)
+    times, ages = coarse(run.surface_times, MOST_TIMES), coarse(run.ages[:rows], MOST_AGES)
     log = log and z.max() > 1e-30
     trace: Trace = _logarithmic(z) if log else {"z": array(z), "zmin": 0, "zmax": float(z.max()) or 1, "colorbar": {}}
     source = "customdata" if log else "z"

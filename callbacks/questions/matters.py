@@ -1,0 +1,82 @@
+"""What matters: the ranked parameters, the elasticities by age, and the shading behind the curves."""
+
+from typing import Any
+
+import numpy as np
+
+import models
+from layouts import blocks
+from layouts.blocks import Block
+from layouts.figures import questions
+from layouts.figures.charts import chart
+from layouts.parts import Tab
+from models import Scenario, sensitivity
+from models.curves import Array
+from models.fields import About, walk
+from models.results import Chart, Series
+from models.schedules import Doses
+
+from ..lanes import Request, lane
+
+MOST_BARS = 9
+
+
+def _drawable(scenario: Scenario, by_age: dict[str, tuple[Array, Array]]) -> list[tuple[str, About, Array, Array]]:
+    """Curves that count. A dose is a spike in the rate of vaccination, and is ranked by its coverage instead."""
+    return [
+        (path, about, *by_age[path])
+        for path, about, value in walk(scenario)
+        if path in by_age
+        and not isinstance(value, Doses)
+        and np.trapezoid(np.abs(by_age[path][1]), by_age[path][0]) >= sensitivity.NEGLIGIBLE
+    ]
+
+
+@lane("underlay")
+def underlay(request: Request) -> dict[str, Any]:
+    scenario = request.scenario()
+    return {
+        "curves": {
+            path: np.c_[x, density / np.abs(density).max()].round(3).tolist()
+            for path, _, x, density in _drawable(scenario, sensitivity.by_age(scenario))
+        }
+    }
+
+
+def _along(axis: str, series: list[Series]) -> Block:
+    top = max(series, key=lambda each: np.abs(each.y).max())
+    # Where every curve has died away there is nothing to see.
+    end = max(each.x[np.abs(each.y) >= 0.005 * np.abs(top.y).max()].max(initial=0) for each in series)
+    caption = (
+        f"{top.name} counts most, at {axis} {top.x[np.abs(top.y).argmax()]:.{0 if end > 30 else 1}f}. Raise a curve "
+        "by 1% over a span, and R₀ changes by the area there, in per cent."
+    )
+    labels = f"{axis.capitalize()} (years)", "Elasticity per year"
+    figure = chart(Chart(f"by-{axis.split()[0]}", f"Elasticity by {axis}", *labels, tuple(series), caption=caption))
+    figure["layout"]["xaxis"]["range"] = [float(top.x[0]), float(min(1.1 * end, top.x[-1]))]
+    figure["layout"]["showlegend"] = True
+    # Curves often coincide, as susceptibility and infectiousness do under reciprocal contacts.
+    for trace, dash in zip(figure["data"], ("solid", "dash", "solid", "dot") * 3, strict=False):
+        trace["line"]["dash"] = dash
+    return blocks.figure(figure)
+
+
+def answer(scenario: Scenario, options: Request) -> list[Block]:
+    found = models.elasticities(scenario)
+    if not found.ranked:
+        return [blocks.text("R₀ is 0 here, so no change in per cent moves it. Raise the strength.", "note")]
+    rows = [(name, value) for _, name, value in found.ranked]
+    effects = "; ".join(f"{name} {questions.signed(value, most=2)}" for name, value in rows[:3])
+    rest = f" {len(rows) - MOST_BARS} smaller ones are not shown." if len(rows) > MOST_BARS else ""
+    summary = f"The largest: {effects}. A curve is raised at every age.{rest}"
+    axes: dict[str, list[Series]] = {}
+    for _, about, x, density in _drawable(scenario, found.by_age):
+        axes.setdefault(about.axis, []).append(Series(about.label, x, density))
+    return [
+        blocks.figure(questions.ranking(rows[:MOST_BARS], summary)),
+        *(_along(axis, series) for axis, series in axes.items()),
+        *(blocks.text(note, "help") for note in found.notes),
+    ]
+
+
+TAB = Tab("matters", "What matters", answer)
