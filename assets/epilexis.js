@@ -54,6 +54,12 @@ window.epilexis = (() => {
     return String(size >= 10 ** digits ? Math.round(value) : round(value, digits));
   }
 
+  /** The element with this id, once React has put it on the page, as when a dialog opens. */
+  async function mounted(id) {
+    while (!document.getElementById(id)) await new Promise((resolve) => setTimeout(resolve, 10));
+    return document.getElementById(id);
+  }
+
   // A click on any element with data-action="x" emits "action:x", whether Dash or a script built the element.
   document.addEventListener("click", (event) => {
     const source = event.target.closest?.("[data-action]");
@@ -61,7 +67,9 @@ window.epilexis = (() => {
   });
 
   return {
-    on, emit, attributes, fill, h, svg, round, parseNumber, formatNumber,
+    on, emit, attributes, fill, h, svg, round, parseNumber, formatNumber, mounted,
+    /** Files and the command write "R0"; the page writes it with a subscript. */
+    typeset: (text) => text.replace(/\bR0\b/g, "R₀"),
     clamp: (value, low, high) => Math.min(high ?? Infinity, Math.max(low ?? -Infinity, value)),
     same: (a, b) => JSON.stringify(a) === JSON.stringify(b),
     byId: (id) => document.getElementById(id),

@@ -47,7 +47,7 @@ def _header(config: dict[str, Any], tools: Sequence[Tool]) -> html.Section:
         for model in config["models"]
         if (
             items := [
-                {"value": e["key"], "label": e["title"]}
+                {"value": e["key"], "label": e["title"].replace("R0", "R₀")}
                 for e in config["examples"]
                 if e["scenario"]["model"] == model["name"]
             ]
@@ -55,7 +55,7 @@ def _header(config: dict[str, Any], tools: Sequence[Tool]) -> html.Section:
     ]
     menus = [
         _menu("model", "Model", [{"value": m["name"], "label": m["title"]} for m in config["models"]], "wide", 52),
-        _menu("example", "Example", examples, "wide", 66),
+        _menu("example", "Example", examples, "wide example", 66),
         _menu(
             "country",
             "Country",
@@ -66,17 +66,22 @@ def _header(config: dict[str, Any], tools: Sequence[Tool]) -> html.Section:
         ),
         _menu("year", "Year", [str(year) for year in config["years"]], "narrow", placeholder="Year"),
     ]
+    history = [_icon("undo", "Undo"), _icon("redo", "Redo"), _icon("reset", "Reset to the scenario as opened")]
     buttons = [
-        _icon("undo", "Undo"),
-        _icon("redo", "Redo"),
-        _icon("reset", "Reset to the scenario as opened"),
-        html.Span(className="rule"),
+        action("swap", "Tabs", "tool while-presenting", title="Show the tabs in place of the two figures"),
         *(action(tool.id, tool.label) for tool in tools),
-        _icon("theme", "Switch between light and dark"),
+        action("stop-presenting", "Stop presenting", "tool while-presenting", title="Escape"),
     ]
     # Not a <header>: each of Mantine's dialogs brings one, and a page should have no more.
     return html.Section(
-        [html.H1("epilexis"), html.Div(menus, className="choices"), html.Div(buttons, className="tools")],
+        [
+            action("skip", "Skip to the results", "button skip"),
+            html.H1("epilexis"),
+            html.Div(menus, className="choices"),
+            html.Div(history, className="history"),
+            html.Div(buttons, className="tools"),
+            _icon("theme", "Switch between light and dark"),
+        ],
         className="top",
         **_aria(label="Scenario and tools"),
     )
@@ -98,7 +103,8 @@ def _headline() -> html.Section:
 
 def _card(key: str, title: str, body: html.Div) -> html.Section:
     tools = html.Div(id=f"{key}-tools", className="card-tools")
-    head = html.Div([html.H2(title), tools, _icon("enlarge", f"Enlarge: {title}")], className="card-head")
+    glance = html.B(className="glance", **_aria(hidden="true"))
+    head = html.Div([html.H2(title), glance, tools, _icon("enlarge", f"Enlarge: {title}")], className="card-head")
     return html.Section([head, body], className=f"card {key}")
 
 
@@ -118,6 +124,18 @@ def _tabs(tabs: Sequence[Tab]) -> dmc.Tabs:
     )
 
 
+def _side() -> html.Div:
+    lesson = [html.Div(id="lesson-text", tabIndex=0, **_aria(live="polite")), html.Div(id="lesson-buttons")]
+    return html.Div(
+        [
+            html.Nav(id="lesson-head", **_aria(label="Steps of the lesson")),
+            html.Aside(id="controls", className="panel", **_aria(label="Parameters")),
+            html.Section(lesson, id="lesson", **_aria(label="Lesson")),
+        ],
+        className="side",
+    )
+
+
 def _dialog(tool: Tool) -> dmc.Modal:
     close: Any = _aria(label="Close")
     return dmc.Modal(
@@ -129,7 +147,7 @@ def page(
     config: dict[str, Any], tabs: Sequence[Tab], tools: Sequence[Tool], lanes: Iterable[str]
 ) -> dmc.MantineProvider:
     surface = html.Div(
-        [html.Div(id="surface-map", className="figure"), html.Div(id="surface-3d", className="figure", hidden=True)],
+        [html.Div(id=f"surface-{form}", className="figure", hidden=form != "map") for form in ("map", "3d", "profile")],
         id="surface",
     )
     results = [
@@ -139,10 +157,10 @@ def page(
         _tabs(tabs),
         html.Div([html.Div(id="toast"), html.Div(id="connection")], className="floating", role="status"),
     ]
-    panel = html.Aside(id="controls", className="panel", **_aria(label="Parameters"))
+    main = html.Main(results, id="results", className="results", tabIndex=-1)
     return dmc.MantineProvider(
         [
-            html.Div([_header(config, tools), panel, html.Main(results, className="results")], className="shell"),
+            html.Div([_header(config, tools), _side(), main], className="shell"),
             *(_dialog(tool) for tool in tools if tool.dialog is not None),
             dcc.Store(id="config", data=config),
             *(dcc.Store(id=f"{lane}-{end}") for lane in lanes for end in ("request", "reply")),

@@ -27,18 +27,19 @@
   /** A copy of a figure with every "var(--name)" replaced by the theme's value. */
   function themed(figure) {
     const style = getComputedStyle(document.documentElement);
-    const walk = (value) => {
-      if (typeof value === "string") return /^var\(--[\w-]+\)$/.test(value) ? style.getPropertyValue(value.slice(4, -1)).trim() : value;
-      if (Array.isArray(value)) return value.map(walk);
-      return value && typeof value === "object" ? Object.fromEntries(Object.entries(value).map(([k, v]) => [k, walk(v)])) : value;
-    };
     const scale = Number(style.getPropertyValue("--figure-scale")) || 1;
-    const axis = { ...AXIS, tickfont: { size: 11 * scale }, title: { standoff: 8, font: { size: 11 * scale } } };
+    const walk = (value, key = "") => {
+      if (/font$/.test(key) && value?.size) return { ...walk(value), size: value.size * scale };
+      if (typeof value === "string") return /^var\(--[\w-]+\)$/.test(value) ? style.getPropertyValue(value.slice(4, -1)).trim() : value;
+      if (Array.isArray(value)) return value.map((each) => walk(each));
+      return value && typeof value === "object" ? Object.fromEntries(Object.entries(value).map(([k, v]) => [k, walk(v, k)])) : value;
+    };
+    const axis = { ...AXIS, tickfont: { size: 11 }, title: { standoff: 8, font: { size: 11 } } };
     const layout = {
       paper_bgcolor: "var(--card)", plot_bgcolor: "var(--card)",
-      font: { family: "var(--font)", size: 12 * scale, color: "var(--muted)" },
-      margin: { l: 48, r: 10, t: 8, b: 38 },
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 * scale }, bgcolor: "rgba(0,0,0,0)" },
+      font: { family: "var(--font)", size: 12, color: "var(--muted)" },
+      margin: { l: 48 * scale, r: 10 * scale, t: 8 * scale, b: 38 * scale },
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 }, bgcolor: "rgba(0,0,0,0)" },
       hoverlabel: { bgcolor: "var(--card)", bordercolor: "var(--line)", font: { color: "var(--ink)" } },
       modebar: { bgcolor: "var(--card)", color: "var(--muted)", activecolor: "var(--accent)" },
       xaxis: axis, yaxis: axis, scene: { xaxis: AXIS_3D, yaxis: AXIS_3D, zaxis: AXIS_3D },

@@ -40,8 +40,8 @@
   async function save() {
     timer = null;
     const scenario = E.state.get();
-    const address = await url(scenario);
-    if (scenario === E.state.get()) history.replaceState(history.state, "", address);
+    const fragment = await encode(scenario);
+    if (scenario === E.state.get()) history.replaceState(history.state, "", `#${fragment}`);
   }
   E.on("scenario", () => {
     if (timer && E.state.dragging) return;
@@ -49,5 +49,16 @@
     timer = setTimeout(save, E.state.dragging ? 400 : 0);
   });
 
-  E.link = { encode, decode, url, save };
+  /** Read one option from the address's query, or write {name: value}, where null removes. */
+  function option(wanted) {
+    const address = new URL(location.href);
+    if (typeof wanted === "string") return address.searchParams.get(wanted);
+    for (const [name, value] of Object.entries(wanted)) {
+      if (value === null) address.searchParams.delete(name);
+      else address.searchParams.set(name, value);
+    }
+    history.replaceState(history.state, "", address);
+  }
+
+  E.link = { encode, decode, url, save, option };
 })(window.epilexis);

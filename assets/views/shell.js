@@ -16,8 +16,10 @@
 
   async function openAddress() {
     const fragment = location.hash.slice(1);
+    const resumeLesson = E.lesson.inAddress();
     try {
       if (fragment) E.open(await E.link.decode(fragment));
+      if (resumeLesson) resumeLesson(Boolean(fragment));
       else if (E.state.get()) E.link.save();
       else openExample(E.config.examples[0].key);
     } catch (error) {
@@ -63,7 +65,7 @@
     setHeader("example", { value: exact?.key ?? null, placeholder: example ? `Edited: ${example.title}` : "Choose an example" });
     setHeader("country", { value: (!mixed && code) || null, placeholder: mixed ? "Several countries" : "No country" });
     setHeader("year", { value: year ? String(year) : null, disabled: !code });
-    E.fill(E.byId("about"), example?.about);
+    E.fill(E.byId("about"), example && E.typeset(example.about));
     document.title = `${typeof scenario.name === "string" && scenario.name ? `${scenario.name} · ` : ""}epilexis`;
   }
 
@@ -120,13 +122,17 @@
     E.state[key === "y" || event.shiftKey ? "redo" : "undo"]();
   });
 
+  E.on("action:skip", () => E.byId("results").focus());
+  ["result", "verdict"].forEach((name) => E.on(name, () =>
+    document.querySelectorAll("#sentence, #notes-list li").forEach((node) => (node.textContent = E.typeset(node.textContent)))));
+
   E.on("load", () => (example = null));
   E.on("scenario", showHeader);
   E.on("config.data", async (config) => {
     if (E.config) return;
     E.config = { ...config, plotly: window._dashPlotlyJSURL };
     E.figures.plotly();
-    while (!E.byId(`tab-${config.tabs.at(-1).id}-blocks`)) await new Promise((resolve) => setTimeout(resolve, 10));
+    await E.mounted(`tab-${config.tabs.at(-1).id}-blocks`);
     setTheme(firstTheme);
     config.dialogs.forEach((id) => E.on(`action:${id}`, () => E.setProps(`${id}-dialog`, { opened: true })));
     E.emit("ready");

@@ -19,16 +19,18 @@
 
   function paint() {
     if (!result?.surface) return;
-    const deep = Boolean(wants3d() && !draft);
-    // Two hosts, so that the camera is where the user left it after a drag.
-    [E.byId("surface-map").hidden, E.byId("surface-3d").hidden] = [deep, !deep];
-    E.figures.draw(E.byId(deep ? "surface-3d" : "surface-map"), deep ? solid(result.surface) : result.surface);
+    const form = E.view.get("surface.profile") ? "profile" : wants3d() && !draft ? "3d" : "map";
+    // A host each, so that the camera is where the user left it after a drag.
+    for (const name of ["map", "3d", "profile"]) E.byId(`surface-${name}`).hidden = name !== form;
+    if (form === "profile") E.player.draw();
+    else E.figures.draw(E.byId(`surface-${form}`), form === "3d" ? solid(result.surface) : result.surface);
   }
 
   function show(next, provisional) {
     E.byId("surface").classList.toggle("failed", !next.surface);
     if (!next.surface) return;
     [result, draft] = [next, provisional];
+    E.player.take(next.surface, next.quantity);
     fields.all.hidden = !next.surface.layout.meta.cropped && !E.view.get("surface.all_ages");
     E.fields.keyed(fields.quantity, JSON.stringify(next.quantities), (bind) =>
       bind(E.fields.select("What the surface shows", next.quantities, (value) => E.view.set("surface.quantity", value)), () => result.quantity));
@@ -42,9 +44,11 @@
       return node;
     };
     fields = { quantity: E.h("span"), all: toggle("All ages", null, "surface.all_ages"), log: toggle("Log", "Log colour scale", "surface.log"), deep: toggle("3D", "3D view", "surface.3d") };
-    E.fill(E.byId("surface-tools"), Object.values(fields));
+    E.fill(E.byId("surface-tools"), Object.values(fields), E.player.button);
   });
+  E.on("view:surface.profile", (shown) => (shown && E.view.set("surface.3d", false), paint()));
   E.on("view:surface.3d", (wanted) => {
+    if (wanted) E.view.set("surface.profile", false);
     if (!wanted || E.figures.hasWebGL()) return paint();
     E.view.set("surface.3d", false);
     E.messages.toast("This browser has no WebGL, so the map stands in for the 3D view.");

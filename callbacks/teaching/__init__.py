@@ -2,5 +2,7 @@
 
 from layouts.parts import Tab, Tool
 
+from . import lessons, present
+
 TABS: list[Tab] = []
-TOOLS: list[Tool] = []
+TOOLS: list[Tool] = [lessons.TOOL, present.TOOL]
