@@ -5,13 +5,20 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
+import flask
 from dash import Input, Output, callback, clientside_callback
 
 import models
 from models import InputError, SolverError
 from models.scenario import Scenario
 
+from .turns import Turn, Turns
+
 SECONDS = 5.0  # the work that one request may have
+URGENT = {"live", "strength", "switch", "move", "country"}  # the visitor's hand waits for these
+CAN_WAIT = {"stability"}  # any other lane or tab joins these once it has proved slow
+LARGE_BYTES = 60_000  # a request above this is taken to be costly
+_turns = Turns()
 
 
 @dataclass(frozen=True)
@@ -49,10 +56,14 @@ Answer = Callable[[Request], dict[str, Any]]
 LANES: dict[str, Answer] = {}
 
 
+def _serial(data: Any) -> dict[str, Any]:
+    serial = data.get("serial") if isinstance(data, dict) else None
+    return {"serial": serial if isinstance(serial, int) and abs(serial) < 2**53 else None}
+
+
 def respond(name: str, data: Any) -> dict[str, Any]:
     """A lane's reply: {"serial", "result"}, or {"serial", "error": {"kind", "message", "path"}}."""
-    serial = data.get("serial") if isinstance(data, dict) else None
-    reply = {"serial": serial if isinstance(serial, int) and abs(serial) < 2**53 else None}
+    reply = _serial(data)
     try:
         with models.budget(SECONDS):
             return reply | {"result": LANES[name](Request.of(data))}
@@ -62,13 +73,34 @@ def respond(name: str, data: Any) -> dict[str, Any]:
         return reply | {"error": {"kind": "solver", "message": str(error), "path": ""}}
 
 
+def _word(data: Any, *path: str) -> str:
+    for key in path:
+        data = data.get(key) if isinstance(data, dict) else None
+    return data[:40] if isinstance(data, str) else ""
+
+
+def respond_in_turn(name: str, data: Any) -> dict[str, Any]:
+    """As `respond`, or {"serial", "busy": true} at once if this worker has more pressing work."""
+    waited = data.get("waited_ms") if isinstance(data, dict) else None
+    turn = Turn(
+        page=_word(data, "page_id"),
+        kind=(name, _word(data, "tab"), _word(data, "scenario", "model")),
+        urgent=name in URGENT,
+        slow=name in CAN_WAIT,
+        costly=(flask.request.content_length or 0) > LARGE_BYTES,
+        waited=waited / 1000 if isinstance(waited, int) and 0 < waited < 2**53 else 0,
+    )
+    with _turns.take(turn) as admitted:
+        return respond(name, data) if admitted else _serial(data) | {"busy": True}
+
+
 def lane(name: str) -> Callable[[Answer], Answer]:
     """Make a function the answer to `epilexis.lane(name).send(...)` and `epilexis.watch(name, ...)`."""
 
     def register(answer: Answer) -> Answer:
         LANES[name] = answer
         callback(Output(f"{name}-reply", "data"), Input(f"{name}-request", "data"), prevent_initial_call=True)(
-            lambda data: respond(name, data)
+            lambda data: respond_in_turn(name, data)
         )
         receive = f"reply => {{ window.epilexis.lane({json.dumps(name)}).receive(reply); }}"
         clientside_callback(receive, Input(f"{name}-reply", "data"), prevent_initial_call=True)

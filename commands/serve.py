@@ -1,18 +1,20 @@
 """`epilexis serve`"""
 
 import argparse
+import ctypes
+import gc
 import math
 import os
+import platform
+import signal
 import socket
 import sys
 import threading
 import webbrowser
 from typing import Any
 
+from callbacks.turns import THREADS
 from models import InputError
-
-# Threads share a worker's core, so one costly scenario slows its neighbours but does not make them queue.
-THREADS = 6
 
 
 def register(subparsers: Any) -> None:
@@ -45,6 +47,7 @@ def _gunicorn(server: Any, listener: socket.socket, workers: int) -> None:
         "workers": workers,
         "threads": THREADS,
         "worker_class": "gthread",
+        "keepalive": 0,  # a kept connection would tie a visitor to one worker, however busy
         "graceful_timeout": 8,  # a container gets ten seconds to stop
         "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
         "control_socket_disable": True,
@@ -68,15 +71,25 @@ def _waitress(server: Any, listener: socket.socket) -> None:
     waitress.serve(server, sockets=[listener], threads=THREADS)
 
 
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap, and each then keeps as much memory as its largest request took."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(-8, 1)  # M_ARENA_MAX
+
+
 def run(args: argparse.Namespace) -> None:
     if not 1 <= args.workers <= 256:
         raise InputError(f"{args.workers} workers cannot be used. Give 1 to 256, about one a core.", "--workers")
+    # A container's first process ignores a signal that has no handler, and gunicorn sets its own only later.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     listener = _listen(args.host, args.port)
-    print("Starting. The first start compiles the solver, which takes about a minute.", file=sys.stderr, flush=True)
+    print("Starting. If the solver is not compiled yet, this takes about a minute.", file=sys.stderr, flush=True)
+    _share_one_heap()
     # Loaded before the workers are forked, so that they share it and a replacement is ready at once.
     from app import server
     from hosting import url_prefix
 
+    gc.freeze()  # or each worker's collector would walk, and so copy, all that was just loaded
     host = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(args.host, f"[{args.host}]" if ":" in args.host else args.host)
     address = f"http://{host}:{listener.getsockname()[1]}{url_prefix()}"
     print(f"epilexis is at {address}", flush=True)

@@ -2,6 +2,8 @@
 ((E) => {
   const PATIENCE = 15000; // longer than the server's work budget, so only a lost request is sent again
   const RETRY = [200, 500, 1000, 2000];
+  const BUSY = [150, 300, 600, 1000]; // pauses before asking a busy server again
+  const PAGE_ID = Math.random().toString(36).slice(2); // lets the server share its time between pages
   const GIVE_UP = 3; // a request that makes the server itself fail will do so again
   const HEAD_START = 600; // the longest that other lanes wait for the live one
   const lanes = new Map();
@@ -18,6 +20,8 @@
     flying = null;
     waiting = null;
     failures = 0;
+    deferrals = 0;
+    resting = false; // between being told "busy" and asking again
 
     constructor(name) {
       this.name = name;
@@ -27,27 +31,54 @@
     send(request) {
       return new Promise((resolve) => {
         this.waiting?.resolve(null);
-        this.waiting = { request, resolve };
-        if (!this.flying) this.launch();
+        this.waiting = { request, resolve, since: performance.now() };
+        if (!this.flying || (this.resting && !E.state.dragging)) this.launch();
       });
     }
 
+    /** Nobody wants the answer any more, so do not ask a busy server for it again. */
+    abandon() {
+      this.waiting?.resolve(null);
+      this.waiting = null;
+      if (!this.flying) return;
+      this.flying.abandoned = true;
+      if (this.resting) this.defer();
+    }
+
+    defer() {
+      clearTimeout(this.timer);
+      this.failures = 0;
+      this.resting = !this.flying.abandoned || Boolean(this.waiting);
+      if (this.resting) {
+        const pause = BUSY[Math.min(this.deferrals++, BUSY.length - 1)] * (0.5 + Math.random());
+        this.timer = setTimeout(() => this.launch(), pause);
+      } else {
+        this.flying.resolve(null);
+        [this.flying, this.deferrals] = [null, 0];
+      }
+      announce();
+    }
+
     launch() {
+      clearTimeout(this.timer);
+      this.resting = false;
       if (this.waiting) {
         this.flying?.resolve(null);
         [this.flying, this.waiting] = [this.waiting, null];
       }
       this.serial = ++serial;
       this.timer = setTimeout(() => this.fail(this.serial), PATIENCE * Math.min(1 + this.failures, 4));
-      E.setProps(`${this.name}-request`, { data: { ...this.flying.request, serial: this.serial } });
+      const turn = { serial: this.serial, page_id: PAGE_ID, waited_ms: Math.round(performance.now() - this.flying.since) };
+      E.setProps(`${this.name}-request`, { data: { ...this.flying.request, ...turn } });
       announce();
     }
 
     receive(reply) {
       if (!this.flying || reply.serial !== this.serial) return;
+      if (reply.busy) return this.defer();
       clearTimeout(this.timer);
       const { resolve } = this.flying;
-      [this.flying, this.failures] = [null, 0];
+      [this.flying, this.failures, this.deferrals] = [null, 0, 0];
       if (!this.waiting) {
         resolve(reply);
         return announce();
@@ -115,7 +146,8 @@
       timer = null;
       held.delete(ask);
       const sent = wanted();
-      if (E.same(sent, asked) || !(asked = sent)) return;
+      if (E.same(sent, asked)) return;
+      if (!(asked = sent)) return E.lane(name).abandon();
       const reply = await E.lane(name).send(sent);
       if (!reply) return;
       const newest = E.same(sent, wanted());

@@ -1,0 +1,90 @@
+"""Back-pressure. Nothing queues: a worker starts a request at once, or says that it is busy and the page asks again.
+
+A worker's threads share one core, so whatever starts slows everything that is running. A page that is alone is hardly
+ever turned away. Pages name themselves, so this shares a server fairly; it does not stop a deliberate flood.
+"""
+
+import statistics
+import threading
+import time
+from collections import deque
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+PLACES = 6  # requests at work in one worker
+THREADS = PLACES + 4  # the others say "busy", and serve files and the health check
+CROWD = 2  # with this many of other pages' requests at work, only urgent ones start at once
+SLOW = 0.1  # seconds of work: a kind of request that usually takes more can wait
+COSTLY = 1.0  # seconds of work in a request that is usually quick: its page has a costly scenario
+OVERDUE = 0.5  # seconds on the clock
+PATIENCE = 2.5  # seconds of being turned away, after which a request no longer gives way to quicker ones
+_REMEMBERED = 1000
+
+
+@dataclass(eq=False)
+class Turn:
+    page: str
+    kind: Hashable  # requests of one kind cost about the same
+    urgent: bool = False
+    costly: bool = False
+    waited: float = 0.0
+    slow: bool = False
+    started: float = field(default_factory=time.monotonic)
+
+
+class Turns:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._running: list[Turn] = []
+        self._costs: dict[Hashable, deque[float]] = {}
+        self._costly_until: dict[str, float] = {}
+
+    def _may_start(self, turn: Turn) -> bool:
+        if len(self._running) >= PLACES - (not turn.urgent):
+            return False
+        own = [each for each in self._running if each.page == turn.page]
+        others = [each for each in self._running if each.page != turn.page]
+        patient = turn.waited < PATIENCE
+        if turn.costly and any(each.urgent == turn.urgent for each in own):
+            return False
+        if turn.urgent:
+            return not turn.costly or sum(each.costly for each in others) < 2
+        if any(turn.started - each.started > OVERDUE and not each.slow for each in own):
+            return False
+        if not (turn.slow or turn.costly):
+            return len(others) < (CROWD if patient else 2 * CROWD)
+        if sum(each.slow for each in own) >= 2:
+            return False
+        if patient:
+            return not others
+        # One slot for slow work and one for costly scenarios, so that neither starves the other.
+        return len(others) <= CROWD and not any(
+            each.costly if turn.costly else each.slow and not each.costly for each in others
+        )
+
+    def _learn(self, turn: Turn, seconds: float) -> None:
+        if seconds > COSTLY and not turn.slow:
+            self._costly_until[turn.page] = time.monotonic() + 10
+        if not turn.costly:
+            self._costs.setdefault(turn.kind, deque(maxlen=10)).append(min(seconds, 5 * SLOW))
+        for table in (self._costs, self._costly_until):
+            if len(table) > _REMEMBERED:
+                table.clear()
+
+    @contextmanager
+    def take(self, turn: Turn) -> Iterator[bool]:
+        """Whether the request may run inside this block."""
+        with self._lock:
+            turn.costly |= self._costly_until.get(turn.page, 0) > turn.started
+            turn.slow |= not turn.urgent and statistics.fmean(self._costs.get(turn.kind) or [0]) > SLOW
+            if admitted := self._may_start(turn):
+                self._running.append(turn)
+        before = time.thread_time()
+        try:
+            yield admitted
+        finally:
+            if admitted:
+                with self._lock:
+                    self._running.remove(turn)
+                    self._learn(turn, time.thread_time() - before)
