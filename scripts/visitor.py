@@ -1,0 +1,137 @@
+"""A visitor without a browser. It asks what the page's scripts ask, in their order, and asks again as they do."""
+
+import asyncio
+import gzip
+import json
+import random
+import time
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Any
+
+Data = dict[str, Any]
+BUSY = (0.15, 0.3, 0.6, 1.0)  # as in assets/core/lanes.js
+HEAD_START = 0.6
+LANES = ("live", "verdict", "branch", "tab", "stability")
+
+
+def envelope(lane: str, data: Any) -> Data:
+    """A lane's request as Dash sends it."""
+    return {
+        "output": f"{lane}-reply.data",
+        "outputs": {"id": f"{lane}-reply", "property": "data"},
+        "inputs": [{"id": f"{lane}-request", "property": "data", "value": data}],
+        "changedPropIds": [f"{lane}-request.data"],
+    }
+
+
+async def post(port: int, lane: str, data: Data, prefix: str = "/") -> Data:
+    """The lane's reply, or {"failure": why} if there is none."""
+    body = json.dumps(envelope(lane, data), separators=(",", ":")).encode()
+    head = (
+        f"POST {prefix}_dash-update-component HTTP/1.0\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
+        f"Accept-Encoding: gzip\r\nContent-Length: {len(body)}\r\n\r\n"
+    )
+    try:
+        async with asyncio.timeout(60):
+            reader, writer = await asyncio.open_connection("127.0.0.1", port)
+            try:
+                writer.write(head.encode() + body)
+                headers, _, content = (await reader.read()).partition(b"\r\n\r\n")
+            finally:
+                writer.close()
+    except OSError as error:
+        return {"failure": type(error).__name__}
+    if headers[9:12] != b"200":
+        return {"failure": f"status {headers[9:12].decode() or 'missing'}"}
+    content = gzip.decompress(content) if b"Content-Encoding: gzip" in headers else content
+    return dict(json.loads(content)["response"][f"{lane}-reply"]["data"])
+
+
+@dataclass
+class Record:
+    """One thing that a page wanted. Its outcome is "result", "error", "failure", or "dropped" for a newer edit."""
+
+    lane: str
+    edited: float
+    outcome: str = "dropped"
+    seconds: float = 0.0  # from the edit, so waiting for other lanes and being turned away both count
+    deferrals: int = 0
+    message: str = ""
+
+
+def _branch_of(scenario: Data) -> str:
+    rest = {key: value for key, value in scenario.items() if key not in ("initial", "horizon", "name")}
+    return json.dumps(rest | {"transmission": scenario["transmission"] | {"strength": 0}})
+
+
+class Visitor:
+    def __init__(self, port: int, name: str) -> None:
+        self.port, self.name, self.random = port, name, random.Random(name)
+        self.records: list[Record] = []
+        self.tasks: list[asyncio.Future[Any]] = []
+        self._locks: dict[str, asyncio.Lock] = {}
+        self._newest: dict[str, Record] = {}
+        self._judged = ""
+
+    def want(self, lane: str) -> Record:
+        self._newest[lane] = Record(lane, time.monotonic())
+        self.records.append(self._newest[lane])
+        return self._newest[lane]
+
+    async def ask(self, record: Record, data: Data) -> Data:
+        """One request in flight on a lane, and the newest waiting one wins."""
+        since = time.monotonic()
+        while True:
+            async with self._locks.setdefault(record.lane, asyncio.Lock()):
+                if self._newest.get(record.lane) is not record:
+                    return {}
+                turn = {"serial": 1, "page_id": self.name, "waited_ms": round(1000 * (time.monotonic() - since))}
+                reply = await post(self.port, record.lane, data | turn)
+            if not reply.get("busy"):
+                break
+            await asyncio.sleep(BUSY[min(record.deferrals, len(BUSY) - 1)] * (0.5 + random.random()))
+            record.deferrals += 1
+        record.outcome = next(key for key in ("result", "error", "failure") if key in reply)
+        record.seconds = time.monotonic() - record.edited
+        record.message = reply.get("failure") or reply.get("error", {}).get("message", "")
+        return reply
+
+    def start(self, work: Callable[..., Awaitable[Any]], *arguments: Any) -> asyncio.Future[Any]:
+        self.tasks.append(asyncio.ensure_future(work(*arguments)))
+        return self.tasks[-1]
+
+    def _live(self, record: Record, scenario: Data, draft: bool) -> asyncio.Future[Any]:
+        view = {"quantity": "prevalence", "log": False, "all_ages": False}
+        return self.start(self.ask, record, {"scenario": scenario, "draft": draft} | view)
+
+    async def _diagram(self, sketch: Record | None, judged: Record | None, scenario: Data) -> None:
+        data = {"scenario": scenario, "measure": "prevalence"}
+        if sketch:
+            if "result" not in await self.ask(sketch, data):
+                return
+            self._judged = ""
+        if judged and "result" in await self.ask(judged, data):
+            self._judged = _branch_of(scenario)
+
+    def drag(self, scenario: Data, with_diagram: bool) -> None:
+        """One move of a hand that has not let go. It is left out of the report."""
+        self._newest = {lane: Record(lane, 0) for lane in LANES}
+        self._live(self._newest["live"], scenario, draft=True)
+        if with_diagram:
+            same = self._judged == _branch_of(scenario)
+            lanes = (None, self._newest["stability"]) if same else (self._newest["branch"], None)
+            self.start(self._diagram, *lanes, scenario)
+
+    async def edit(self, scenario: Data, tab: str) -> None:
+        self._newest.pop("branch", None)
+        sketch = None if self._judged == _branch_of(scenario) else self.want("branch")
+        verdict, blocks, judged = self.want("verdict"), self.want("tab"), self.want("stability")
+        await asyncio.wait([self._live(self.want("live"), scenario, draft=False)], timeout=HEAD_START)
+        self.start(self._diagram, sketch, judged, scenario)
+        self.start(self.ask, verdict, {"scenario": scenario})
+        self.start(self.ask, blocks, {"scenario": scenario, "tab": tab, "options": {}})
+
+    async def settle(self) -> None:
+        while self.tasks:
+            await self.tasks.pop()
