@@ -8,9 +8,9 @@ from typing import Any
 
 import flask
 from dash import Dash
-from dash.exceptions import PreventUpdate
+from dash.exceptions import DependencyException, PreventUpdate
 from threadpoolctl import threadpool_limits
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, NotFound
 
 import models
 from models.catalogue import examples
@@ -22,7 +22,7 @@ _log = logging.getLogger("epilexis")
 
 def url_prefix() -> str:
     path = os.environ.get("EPILEXIS_URL_PREFIX", "").strip("/")
-    if not re.fullmatch(r"([\w~-][\w.~-]*/?)*", path, re.ASCII):
+    if not re.fullmatch(r"([\w~-][\w.~-]*(/|$))*", path, re.ASCII):
         raise models.InputError(f"{path!r} is not a plain path. Write it as /epilexis/.", "EPILEXIS_URL_PREFIX")
     return f"/{path}/" if path else "/"
 
@@ -40,7 +40,27 @@ def warm_up() -> None:
         models.simulate(scenario, tolerance=1)
 
 
-def _refuse_odd_requests() -> None:
+def _is_callback(app: Dash, body: Any) -> bool:
+    """Dash takes the shape of a request on trust, and fails with a server error if it is wrong."""
+    try:
+        known = app.callback_map[body["output"]]
+        sent = {key: body.get(key, []) for key in ("inputs", "state", "changedPropIds")}
+        outputs = body["outputs"] if isinstance(body["outputs"], list) else [body["outputs"]]
+        return (
+            "callback" in known
+            and "...".join(f"{each['id']}.{each['property']}" for each in outputs) == body["output"].strip(".")
+            and all(isinstance(value, list) for value in sent.values())
+            and all(isinstance(name, str) for name in sent["changedPropIds"])
+            and all(
+                [{"id": each["id"], "property": each["property"]} for each in sent[key]] == known[key]
+                for key in ("inputs", "state")
+            )
+        )
+    except (KeyError, TypeError):
+        return False
+
+
+def _refuse_odd_requests(app: Dash) -> None:
     request = flask.request
     if request.method != "POST":
         return
@@ -50,13 +70,15 @@ def _refuse_odd_requests() -> None:
         body = request.get_json()
     except RecursionError:
         flask.abort(400, "The request is nested too deeply.")
-    if not (isinstance(body, dict) and isinstance(body.get("inputs"), list) and isinstance(body.get("output"), str)):
+    if not _is_callback(app, body):
         flask.abort(400, "This is not a request that the page makes.")
 
 
 def _failed(error: Exception) -> Any:
     if isinstance(error, PreventUpdate):
         return "", 204
+    if isinstance(error, DependencyException):
+        error = NotFound()
     if isinstance(error, HTTPException):
         return flask.Response(f"{error.description}\n", error.code, mimetype="text/plain")
     # Where, but not what: an exception's text may quote a visitor's scenario.
@@ -74,7 +96,7 @@ def harden(app: Dash) -> None:
         COMPRESS_ALGORITHM_STREAMING=["zstd", "deflate"],
         COMPRESS_LEVEL=2,
     )
-    server.before_request(_refuse_odd_requests)
+    server.before_request(lambda: _refuse_odd_requests(app))
     server.register_error_handler(Exception, _failed)
     for path in {"/healthz", f"{prefix}healthz"}:
         server.add_url_rule(path, path, lambda: flask.Response("ok\n", mimetype="text/plain"))

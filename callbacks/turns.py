@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 
 PLACES = 6  # requests at work in one worker
 THREADS = PLACES + 4  # the others say "busy", and serve files and the health check
-CROWD = 2  # with this many of other pages' requests at work, only urgent ones start at once
+CROWD = 2  # with this many other pages at work, only urgent requests start at once
 SLOW = 0.1  # seconds of work: a kind of request that usually takes more can wait
 COSTLY = 1.0  # seconds of work in a request that is usually quick: its page has a costly scenario
 OVERDUE = 0.5  # seconds on the clock
@@ -53,7 +53,7 @@ class Turns:
         if any(turn.started - each.started > OVERDUE and not each.slow for each in own):
             return False
         if not (turn.slow or turn.costly):
-            return len(others) < (CROWD if patient else 2 * CROWD)
+            return len({each.page for each in others}) < (CROWD if patient else 2 * CROWD)
         if sum(each.slow for each in own) >= 2:
             return False
         if patient:

@@ -11,6 +11,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from importlib.util import find_spec
 from typing import Any
 
 from callbacks.turns import THREADS
@@ -100,7 +101,7 @@ def run(args: argparse.Namespace) -> None:
         opener = threading.Timer(0.5, webbrowser.open, [address])
         opener.daemon = True
         opener.start()
-    if sys.platform == "win32":
+    if sys.platform == "win32" or not find_spec("gunicorn"):
         _waitress(server, listener)
     else:
         _gunicorn(server, listener, args.workers)

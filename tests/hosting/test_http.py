@@ -1,0 +1,137 @@
+"""What the server sends and refuses."""
+
+import gzip
+import json
+import re
+
+import pytest
+
+import hosting
+import models
+from app import app
+from callbacks import lanes
+from scripts.visitor import envelope
+
+ADDRESS = "/_dash-update-component"
+SMALL = {"model": "sir", "max_age": 60, "mortality": 0.01, "recovery": 1, "transmission": {"strength": 3}, "horizon": 5}
+LIVE = envelope("live", {"scenario": SMALL})
+
+
+@pytest.fixture
+def client():
+    return app.server.test_client()
+
+
+def test_the_policy_allows_the_pages_own_scripts_and_no_others(client):
+    response = client.get("/")
+    policy = dict(part.strip().split(" ", 1) for part in response.headers["Content-Security-Policy"].split(";"))
+    assert policy["default-src"] == "'self'"
+    assert set(policy["script-src"].split()) == {"'self'", *app.csp_hashes()}
+    assert response.headers["X-Content-Type-Options"] == "nosniff"
+    assert not re.search(r'(src|href)="(https?:)?//', response.text)
+
+
+def test_a_request_above_the_cap_gets_413_and_a_full_size_file_does_not(client):
+    def send(size):
+        return client.post(ADDRESS, json=envelope("live", {"file": "x" * size})).status_code
+
+    assert send(hosting.MAX_REQUEST_BYTES) == 413
+    assert send(10 * 2**20 * 4 // 3) == 200
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "",
+        "{",
+        "[]",
+        "[" * 100_000,
+        b"\xff\xfe\xfd",
+        '{"output": 1, "inputs": []}',
+        *(
+            json.dumps(LIVE | change)
+            for change in [
+                {"output": "nothing.data"},
+                {"inputs": []},
+                {"inputs": [1]},
+                {"inputs": [[]]},
+                {"inputs": LIVE["inputs"] * 2},
+                {"state": 5},
+                {"state": LIVE["inputs"]},
+                {"outputs": 5},
+                {"outputs": {"id": "other", "property": "data"}},
+                {"changedPropIds": 5},
+                {"changedPropIds": [{}]},
+            ]
+        ),
+    ],
+    ids=lambda body: repr(body[-40:]),
+)
+def test_an_odd_request_is_refused_and_logs_nothing(client, caplog, body):
+    response = client.post(ADDRESS, data=body, content_type="application/json")
+    assert (response.status_code, response.mimetype) == (400, "text/plain")
+    assert caplog.text == ""
+
+
+def test_a_packed_request_is_not_unpacked(client):
+    packed = gzip.compress(json.dumps(LIVE).encode())
+    response = client.post(ADDRESS, data=packed, content_type="application/json", headers={"Content-Encoding": "gzip"})
+    assert response.status_code == 415
+
+
+@pytest.mark.parametrize(
+    "path",
+    ["/assets/missing.js", "/assets/../app.py", "/_dash-component-suites/dash/x.js", "/_dash-component-suites/os/x"],
+)
+def test_a_missing_file_is_not_found(client, caplog, path):
+    assert client.get(path).status_code == 404
+    assert caplog.text == ""
+
+
+def test_replies_are_compressed(client):
+    response = client.post(ADDRESS, json=LIVE, headers={"Accept-Encoding": "gzip"})
+    text = gzip.decompress(response.data)
+    assert json.loads(text)["response"]["live-reply"]["data"]["result"]["r0"] > 1
+    assert len(response.data) < 0.9 * len(text)
+
+
+def test_every_script_and_style_sheet_is_compressed_and_kept_for_a_year(client):
+    page = client.get("/")
+    files = re.findall(r'(?:src|href)="([^"]+\.(?:js|css)(?:\?[^"]*)?)"', page.text)
+    assert any("/assets/" in path for path in files) and any("/_dash-component-suites/" in path for path in files)
+    for path in files:
+        # What a browser offers over plain HTTP.
+        with client.get(path, headers={"Accept-Encoding": "gzip, deflate"}) as response:
+            assert response.cache_control.max_age == 365 * 24 * 3600, path
+            assert response.content_encoding or len(response.data) < 500, path
+    assert not page.cache_control.max_age
+
+
+def test_debug_mode_is_off(client):
+    config = json.loads(re.search(r'id="_dash-config"[^>]*>(.*?)</script>', client.get("/").text, re.S)[1])
+    assert not (app.server.debug or config["ui"] or config["props_check"] or "hot_reload" in config)
+
+
+def test_a_failure_is_logged_without_the_scenario(client, caplog, monkeypatch):
+    def fail(request):
+        raise ValueError(request.data["scenario"]["name"])
+
+    monkeypatch.setitem(lanes.LANES, "live", fail)
+    response = client.post(ADDRESS, json=envelope("live", {"scenario": SMALL | {"name": "Ward seven"}}))
+    assert response.status_code == 500
+    assert "ValueError" in caplog.text and "in fail" in caplog.text
+    assert "Ward seven" not in caplog.text + response.text
+    assert "Traceback" not in response.text and "ValueError" not in response.text
+
+
+@pytest.mark.parametrize(("given", "used"), [("", "/"), ("/", "/"), ("a/b", "/a/b/"), ("/epi-1.0/", "/epi-1.0/")])
+def test_a_prefix_is_tidied(monkeypatch, given, used):
+    monkeypatch.setenv("EPILEXIS_URL_PREFIX", given)
+    assert hosting.url_prefix() == used
+
+
+@pytest.mark.parametrize("given", ["/a b/", "/../", "a//b", "<x>", "a" * 60 + "!"])
+def test_an_odd_prefix_is_refused(monkeypatch, given):
+    monkeypatch.setenv("EPILEXIS_URL_PREFIX", given)
+    with pytest.raises(models.InputError, match="plain path"):
+        hosting.url_prefix()

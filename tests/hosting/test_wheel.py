@@ -1,0 +1,54 @@
+"""The built package, away from the checkout."""
+
+import asyncio
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import hosting
+from models.catalogue import examples
+from scripts.servers import ROOT, get, serving
+from scripts.visitor import post
+
+NOTEBOOK = """import importlib.util, json, sys
+from epilexis import models
+assert importlib.util.find_spec("models") is None
+r0 = models.summarise(models.read_scenario(sys.argv[1]), stability=False).threshold.r0
+json.dump([models.__file__, r0], sys.stdout)"""
+
+
+def test_a_wheel_analyses_serves_and_imports(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info", "tests"))
+    subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", site, source], check=True)
+    shutil.rmtree(source)
+    assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {"bin", "epilexis"}
+    for folder in ("assets", "callbacks", "commands", "layouts", "lessons", "models"):
+        for path in (ROOT / folder).rglob("*.*"):
+            assert "__pycache__" in path.parts or (site / "epilexis" / path.relative_to(ROOT)).exists(), path
+
+    # The checkout's kernels were cached under the name `models`. The command uses them; a notebook must not trip on them.
+    hosting.warm_up()
+    for cached in (ROOT / "models").rglob("*.nb[ic]"):
+        copy = site / "epilexis" / cached.relative_to(ROOT)
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(cached, copy)
+    scenario = examples()["spillover"].data
+    (tmp_path / "scenario.json").write_text(json.dumps(scenario))
+    env, command = os.environ | {"PYTHONPATH": str(site)}, [sys.executable, str(site / "bin/epilexis")]
+
+    def run(*words):
+        return json.loads(subprocess.check_output([*words, "scenario.json"], cwd=tmp_path, env=env))
+
+    where, r0 = run(sys.executable, "-c", NOTEBOOK)
+    assert where.startswith(str(site))
+    assert list(site.rglob("*.epilexis.models.*.nbi")), "the notebook ran no kernel"
+    assert run(*command, "analyse")["r0"] == pytest.approx(r0, rel=1e-9)
+
+    with serving([*command, "--no-browser"], workers=1, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:
+        assert get(server.port, "/assets/core/lanes.js")[0] == 200
+        assert asyncio.run(post(server.port, "live", {"scenario": scenario}))["result"]["r0"] == pytest.approx(r0)
