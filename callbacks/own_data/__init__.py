@@ -2,5 +2,7 @@
 
 from layouts.parts import Tab, Tool
 
-TABS: list[Tab] = []
-TOOLS: list[Tool] = []
+from . import export, fitting, upload
+
+TABS: list[Tab] = [fitting.TAB]
+TOOLS: list[Tool] = [upload.TOOL, export.TOOL]

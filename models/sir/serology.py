@@ -185,6 +185,8 @@ def fit(
     that curve is fitted too, as straight lines between up to five ages.
     """
     scenario = sir_family(scenario if survey is None else scenario.replace({"survey": survey}))
+    if free_susceptibility:  # the curve that is to be replaced must not steer the search
+        scenario = sir_family(scenario.replace({"transmission.susceptibility": 1.0}))
     if scenario.survey is None:
         raise InputError("there is no survey to fit. Add one.", "survey")
     likelihood = _Likelihood(scenario.bare(), scenario.survey, min_age)
@@ -227,9 +229,18 @@ def fit(
         likelihood.age,
         residuals,
         (age, positive_share(system, state, strength, age)),
-        (EQUILIBRIUM, *(["The survey is simulated."] if scenario.survey.simulated else [])),
+        _assumptions(scenario),
         _doubts(likelihood, system, state, strength, total, freedom, (low, high)),
     )
+
+
+def _assumptions(scenario: Sir) -> tuple[str, ...]:
+    notes = [EQUILIBRIUM]
+    if scenario.curve("vaccination").integral(scenario.max_age) > 0:
+        notes.append("R0 counts the scenario's vaccination. Remove that if the survey was made before it began.")
+    if scenario.survey and scenario.survey.simulated:
+        notes.append("The survey is simulated.")
+    return tuple(notes)
 
 
 def _doubts(

@@ -9,7 +9,7 @@ from .. import analysis
 from ..charts import AGE
 from ..errors import InputError
 from ..results import Chart, Series
-from ..scenario import Scenario
+from ..scenario import Scenario, Survey
 from .serology import Fit, fit, positive_share, sir_family
 from .system import SirSystem
 
@@ -53,30 +53,43 @@ def compare_mixing(scenario: Scenario, *, min_age: float = 0.0) -> dict[str, Fit
     return dict(sorted(fits.items(), key=lambda item: item[1].aic))
 
 
-def fit_charts(found: Fit) -> list[Chart]:
-    """The survey, with exact (Clopper–Pearson) 95% intervals, over the fitted curve; and the residuals."""
-    survey = found.scenario.survey
-    assert survey is not None
+def survey_points(survey: Survey, min_age: float = 0.0) -> list[Series]:
+    """The shares positive, with exact (Clopper–Pearson) 95% intervals. Ages below `min_age` are set apart."""
     rows = np.array([survey.age, survey.positive, survey.total])
     age, yes, total = rows[:, rows[2] > 0]
     low = np.where(yes > 0, betaincinv(np.maximum(yes, 1e-9), total - yes + 1, 0.025), 0)
     high = np.where(yes < total, betaincinv(yes + 1, np.maximum(total - yes, 1e-9), 0.975), 1)
-    used, name = np.isin(age, found.ages), "Simulated survey" if survey.simulated else "Survey"
-    points = [
-        Series(label, age[rows], (yes / total)[rows], style="points", band=(low[rows], high[rows]))
-        for label, rows in ((name, used), ("Left out", ~used))
+    used, name = age >= min_age, "Simulated survey" if survey.simulated else "Survey"
+    return [
+        Series(label, age[rows], (yes / total)[rows], role, "points", (low[rows], high[rows]))
+        for label, rows, role in ((name, used, ""), ("Left out", ~used, "population"))
         if rows.any()
     ]
-    worst = np.abs(found.residuals).argmax()
-    return [
+
+
+def fit_charts(found: Fit, *, susceptibility: bool = False) -> list[Chart]:
+    """The survey over the fitted curve, the residuals and, if asked, the susceptibility."""
+    survey = found.scenario.survey
+    assert survey is not None
+    used = np.array(survey.age) >= found.ages.min()
+    yes, total = (np.array(counts)[used].sum() for counts in (survey.positive, survey.total))
+    series = (*survey_points(survey, found.ages.min()), Series("Fitted", *found.curve, "immune"))
+    worst, label = np.abs(found.residuals).argmax(), " (simulated survey)" * survey.simulated
+    charts = [
         Chart(
-            "fit", "Share with antibodies", AGE, "Share positive", (*points, Series("Fitted", *found.curve, "immune")),
-            caption=f"{yes[used].sum():,.0f} of {total[used].sum():,.0f} are positive. Bars are exact 95% intervals.",
+            "fit", f"Share with antibodies{label}", AGE, "Share positive", series,
+            caption=f"{yes:,.0f} of {total:,.0f} are positive. Bars are exact 95% intervals.",
         ),
         Chart(
-            "residuals", "Residuals", AGE, "Deviance residual",
+            "residuals", f"Residuals{label}", AGE, "Deviance residual",
             (Series("Residual", found.ages, found.residuals, style="points"),),
             caption=f"A good fit keeps most between −2 and 2. The largest is {found.residuals[worst]:.1f}, "
             f"at age {found.ages[worst]:g}.",
         ),
     ]  # fmt: skip
+    if susceptibility:
+        age = found.curve[0]
+        curve = (Series("Fitted", age, found.scenario.curve("transmission.susceptibility")(age)),)
+        caption = "Where nearly all are positive the survey says little, so the curve stays level."
+        charts.append(Chart("susceptibility", f"Fitted susceptibility{label}", AGE, "Relative", curve, caption=caption))
+    return charts

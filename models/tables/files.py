@@ -3,19 +3,20 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import BudgetError, InputError
 from .contacts import Population, read_contacts
 from .fertility import read_fertility
 from .grid import Grid, make_grid
 from .labels import is_year, sex_in, year_in
 from .life import read_life_table
 from .reading import Ambiguous, Reading, Record, listing, match, quoted
-from .selection import latest
+from .selection import doubt_year, latest
 from .survey import read_survey
 from .text import split_text
 from .workbook import TooLarge, Workbook
 
 KINDS = ("life-table", "fertility", "contacts", "survey")
+OPTIONS = ("sheet", "group", "year", "sex", "column", "measure", "unit", "orientation", "bands", "decimal")
 MAX_BYTES = 10_000_000
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
@@ -63,6 +64,7 @@ def _read_workbook(
         year = match(year_in(given) or given, list(dated)) if given else latest(dated)
         if year:
             record.options.pop("year", None)
+            doubt_year(year, dated, record)
             return attempt(dated[year], f", for {year}" if given else ", the latest")
     sexed = {sex_in(name): name for name in book.names}
     if (
@@ -136,6 +138,12 @@ def read_table(
     }
     record = Record({name: str(value) for name, value in options.items() if value not in (None, "")})
     data, counts = _contents(source), kind == "survey"
-    if data.startswith(b"PK\x03\x04"):
-        return _read_workbook(Workbook(data), readers[kind], record, counts)
-    return readers[kind](make_grid(split_text(data, record), record, counts=counts), record, "")
+    try:
+        if data.startswith(b"PK\x03\x04"):
+            return _read_workbook(Workbook(data), readers[kind], record, counts)
+        return readers[kind](make_grid(split_text(data, record), record, counts=counts), record, "")
+    except BudgetError:
+        raise BudgetError(
+            "The file takes longer to read than one request may have. Copy the rows and columns that you need into a "
+            "new file, or read it with the command `epilexis read`."
+        ) from None

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError
+from ..solver import work
 from .numbers import normalise
-from .reading import Record
+from .reading import Record, paced
 
 MAX_CELLS = 2_000_000
 MAX_ROWS = 250_000
@@ -46,6 +47,7 @@ class Grid:
         return f"{'column' if self.turned else 'row'} {self.lines[row]}"
 
     def column(self, index: int, rows: Iterable[int] | None = None) -> list[str]:
+        work.check()
         return [row[index] for row in self.rows] if rows is None else [self.rows[r][index] for r in rows]
 
     def transposed(self) -> "Grid":
@@ -56,7 +58,7 @@ class Grid:
 def make_grid(lines: Iterable[tuple[int, Sequence[Cell]]], record: Record, *, counts: bool) -> Grid:
     """Numbered rows of clean cells as a grid whose numbers all have a decimal point."""
     kept = []
-    for line, cells in lines:
+    for line, cells in paced(lines):
         end = len(cells)
         while end and cells[end - 1] == "":
             end -= 1
@@ -71,6 +73,6 @@ def make_grid(lines: Iterable[tuple[int, Sequence[Cell]]], record: Record, *, co
     rows = [
         [plain.get(c, c) if isinstance(c, str) else repr(c).removesuffix(".0") for c in cells]
         + [""] * (width - len(cells))
-        for _, cells in kept
+        for _, cells in paced(kept)
     ]
     return Grid(rows, [line for line, _ in kept])

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ..errors import InputError
+from ..solver import work
 from .ages import Age, parse_age, parse_heading_age
 from .grid import TOO_LARGE, Grid
 from .labels import AGE, REMARK, SEX, YEAR, fold, has, is_aside, is_total, is_year, sex_in, words
 from .numbers import is_missing, number
-from .reading import Record, quoted
+from .reading import Record, paced, quoted
 
 MAX_SERIES = 50_000
 _NOT_AN_AGE = r"span|width|length|int|ageint|agespan|agegrpspan|end|to|max|upper|mean|median|id|expect\w+|rates?"
@@ -114,7 +115,7 @@ def spread_headings(rows: list[list[str]], first: int) -> list[list[str]]:
 def fill_down(cells: list[str]) -> list[str]:
     """A column of labels that may be written only where they change, and in any letter case."""
     spellings: dict[str, str] = {}
-    usual = {cell: spellings.setdefault(fold(cell).rstrip("."), cell) for cell in dict.fromkeys(cells)}
+    usual = {cell: spellings.setdefault(fold(cell).rstrip("."), cell) for cell in paced(dict.fromkeys(cells))}
     result = [usual[cell] for cell in cells]
     for i in range(1, len(result)):
         result[i] = result[i] or result[i - 1]
@@ -125,6 +126,7 @@ def separating_keys(items: Sequence[object], candidates: dict[str, list[str]]) -
     """Those label columns that sort repeated `items` into whole tables, or that are constant within each table."""
 
     def count(columns: Sequence[Sequence[object]]) -> int:
+        work.check()
         return len(set(zip(*columns, strict=True))) if columns else 1
 
     size = len(set(items))
@@ -167,7 +169,7 @@ def _read_between(
     above: dict[int, list[int]] = {}
     pending: list[int] = []
     members = set(body)
-    for r, row in enumerate(grid.rows):
+    for r, row in enumerate(paced(grid.rows)):
         if r in members:
             if pending:
                 above[r], pending = pending, []
@@ -212,7 +214,7 @@ def find_series(grid: Grid, record: Record) -> tuple[list[Series], list[str]]:
     upright = grid
     grid, at = _find_ages(grid)
     parse = _parser(grid)
-    body = [r for r, row in enumerate(grid.rows) if parse(row[at]) and sum(map(bool, row)) > 1]
+    body = [r for r, row in enumerate(paced(grid.rows)) if parse(row[at]) and sum(map(bool, row)) > 1]
     if len(body) < 2:
         raise InputError("The ages have no numbers beside them. Give a table with a column of ages and one of values.")
     columns = {c: grid.column(c, body) for c in range(grid.width) if c != at}
@@ -244,6 +246,7 @@ def find_series(grid: Grid, record: Record) -> tuple[list[Series], list[str]]:
     age_columns = [at] + [c for c in columns if own[at] and fold(own[c]) == fold(own[at]) and c > at + 1]
     ranked = []
     for c, cells in columns.items():
+        work.check()
         if c in age_columns or not any(cells) or has(REMARK, own[c]) or (grid.turned and c > at):
             continue
         name = f"{own[c]} #{c}"
@@ -279,7 +282,7 @@ def find_series(grid: Grid, record: Record) -> tuple[list[Series], list[str]]:
         raise InputError("No column of numbers stands beside the ages. Check the separator and the decimal mark.")
 
     blocks: dict[tuple[str, ...], list[int]] = {}
-    for i, r in enumerate(body):
+    for i, r in enumerate(paced(body)):
         blocks.setdefault(tuple(cells[i] for cells in keys.values()), []).append(r)
     if len(blocks) * len(values) > MAX_SERIES:
         raise InputError(TOO_LARGE)
@@ -289,7 +292,7 @@ def find_series(grid: Grid, record: Record) -> tuple[list[Series], list[str]]:
     headings = {"": spread_headings(head_rows, first)}
     names = Counter(row[at] for row in head_rows)
     result = []
-    for labels, rows in blocks.items():
+    for labels, rows in paced(blocks.items()):
         tags = {name: label for name, label in zip(keys, labels, strict=True) if keys[name]}
         restart = tags.pop("#", "")
         if restart not in headings:

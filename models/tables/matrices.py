@@ -10,7 +10,7 @@ from .grid import Grid
 from .labels import REMARK, has, is_total
 from .layout import fill_down, separating_keys, unreadable_age
 from .numbers import is_missing, number
-from .reading import Record, quoted
+from .reading import Record, paced, quoted
 from .selection import group_names, pick_group
 
 MAX_BANDS = 128
@@ -75,7 +75,9 @@ def _long(grid: Grid, first: int, second: int, body: list[int], record: Record) 
     if lean(second) > lean(first):
         first, second = second, first
     others = [c for c in range(grid.width) if c not in (first, second) and not has(REMARK, heads[c])]
-    numeric = [c for c in others if 2 * sum(number(cell) is not None for cell in grid.column(c, body)) > len(body)]
+    numeric = [
+        c for c in others if 2 * sum(number(cell) is not None for cell in paced(grid.column(c, body))) > len(body)
+    ]
     pairs = [(grid.rows[r][first], grid.rows[r][second]) for r in body]
     labelling = [c for c in others if c not in numeric or has(r"year|wave|round|id|code|survey", heads[c])]
     keys = separating_keys(pairs, {str(c): fill_down(grid.column(c, body)) for c in labelling[:30]})
@@ -83,7 +85,7 @@ def _long(grid: Grid, first: int, second: int, body: list[int], record: Record) 
     values = [c for c in numeric if str(c) not in keys and (heads[c] or not body[0] or c not in counting)]
     if not values:
         raise InputError("The pairs of ages have no numbers of contacts beside them. Add that column.")
-    groups = group_names([{key: cells[i] for key, cells in keys.items()} for i in range(len(body))], pairs)
+    groups = group_names([{key: cells[i] for key, cells in keys.items()} for i in paced(range(len(body)))], pairs)
     group = pick_group(groups, record)
     likely = [
         names[c] for c in values if has(r"mean|contacts?|value|all|total", heads[c]) and not has("sd|se", heads[c])

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from .labels import fold
-from .reading import Record, quoted
+from .reading import Record, paced, quoted
 
 _WRITTEN = re.compile(
     r"([+-]?)(\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d{1,3}(?:,\d{2,3})*,\d{3}(?:\.\d+)?|\d{1,3}(?:\.\d{3})+(?:,\d+)?"
@@ -50,10 +50,10 @@ def normalise(texts: set[str], record: Record, *, counts: bool) -> dict[str, str
 
     1,234 can be read in two ways. The other numbers of the file decide; where they cannot, it is a choice.
     """
-    found = {text: match for text in texts if (match := _WRITTEN.fullmatch(text))}
-    marks = {text: _decimal_mark(match[2]) for text, match in found.items()}
+    found = {text: match for text in paced(texts) if (match := _WRITTEN.fullmatch(text))}
+    marks = {text: _decimal_mark(match[2]) for text, match in paced(found.items())}
     votes = Counter(mark for mark in marks.values() if mark)
-    doubtful = sorted(text for text, match in found.items() if _EITHER.fullmatch(match[2]))
+    doubtful = sorted(text for text, match in paced(found.items()) if _EITHER.fullmatch(match[2]))
     decimal = "," if votes[","] > votes["."] else "."
     if doubtful and (len(votes) != 1 or "decimal" in record.options):
         if not votes:
@@ -68,7 +68,7 @@ def normalise(texts: set[str], record: Record, *, counts: bool) -> dict[str, str
     elif decimal == ",":
         record.notes.append("The decimal mark is a comma.")
     result = {}
-    for text, match in found.items():
+    for text, match in paced(found.items()):
         mark = marks[text] or decimal
         digits = re.sub(rf"[^\d{mark}]", "", match[2]).replace(",", ".")
         result[text] = match[1] + digits + (match[3] or "") + (match[4] or "")

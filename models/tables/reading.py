@@ -1,11 +1,15 @@
 """What a reader returns, and the record of choices and assumptions that it keeps on the way."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import islice
+from typing import Any, TypeVar
 
 from ..errors import InputError
+from ..solver import work
 from .labels import fold
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,15 @@ class Ambiguous(InputError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.question, self.choices)
+
+
+def paced(items: Iterable[Item]) -> Iterator[Item]:
+    """The items of a loop that grows with the file, for as long as the work budget lasts."""
+    rest = iter(items)
+    for first in rest:
+        work.check()
+        yield first
+        yield from islice(rest, 63)
 
 
 def quoted(text: str) -> str:

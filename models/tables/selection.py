@@ -2,18 +2,19 @@
 
 import datetime
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..solver import work
 from .ages import Age, midpoint_width, spans, tiling
 from .labels import SEX, YEAR, fold, has, is_total, is_year, scale_in, sex_coded, sex_in, without_sex_and_year, year_in
 from .layout import Series, is_age_heading
 from .numbers import is_missing, number
-from .reading import Record, listing, quoted
+from .reading import Record, listing, paced, quoted
 
 MAX_AGES = 498  # A schedule has 500 points, and fertility needs a zero at each end.
 UNSTATED = "not stated"
@@ -30,6 +31,7 @@ class Labelled:
     year: str
     sex: str
     rest: dict[str, str]
+    titles: Sequence[str]
 
     @property
     def labels(self) -> list[str]:
@@ -52,6 +54,7 @@ def _first(found: Iterable[str | None]) -> str | None:
 
 
 def label(series: Series, titles: Sequence[str], classify: Callable[[str], str | None]) -> Labelled:
+    work.check()
     heads = [text for text in series.heads if text]
     keys = {name: text for name, text in series.keys.items() if text}
     texts = [*heads, *keys.values()]
@@ -88,6 +91,7 @@ def label(series: Series, titles: Sequence[str], classify: Callable[[str], str |
         year or (_first(stated_years) if len(stated_years) == 1 else None) or UNSTATED,
         sex or (_first(stated_sexes) if len(stated_sexes) == 1 else None) or UNSTATED,
         rest,
+        titles,
     )
 
 
@@ -106,7 +110,10 @@ def group_names(labels: Sequence[dict[str, str]], cells: Sequence[object]) -> li
         count = len(set(zip(cells, *used, columns[facet], strict=True)))
         if count > told:
             used, told = [*used, columns[facet]], count
-    return [", ".join(filter(None, (column[i].rstrip(":") for column in used))) or UNSTATED for i in range(len(labels))]
+    return [
+        ", ".join(filter(None, (column[i].rstrip(":") for column in used))) or UNSTATED
+        for i in paced(range(len(labels)))
+    ]
 
 
 def pick_group(names: Sequence[str], record: Record) -> str:
@@ -127,9 +134,26 @@ def latest(years: Iterable[str]) -> str | None:
     return max(past, key=lambda year: (year[-4:], year), default=None)
 
 
-def pick_year(years: Iterable[str], record: Record, projected: Iterable[str] = ()) -> str:
+def doubt_year(
+    taken: str, years: Collection[str], record: Record, marked: Collection[str] = (), titles: Iterable[str] = ()
+) -> None:
+    """Warn if the year read is a projection, or may be one. `marked` are the years that the file calls projections."""
+    name = "the table" if taken == UNSTATED else taken
+    if taken in marked:
+        record.warnings.append(f"The file marks {name} as a projection.")
+    elif taken != UNSTATED and not latest([taken]):
+        record.warnings.append(f"{taken} is not over, so its numbers are a projection.")
+    elif taken in (UNSTATED, latest(set(years) - set(marked))):
+        if any(year != UNSTATED and not latest([year]) and year not in marked for year in years):
+            record.warnings.append(f"The file runs into the future, so {name} may be a projection too.")
+        elif not marked and any(has(_PROJECTED, title) for title in titles):
+            record.warnings.append(f"The file's title speaks of projections, so {name} may be one.")
+
+
+def pick_year(years: Iterable[str], record: Record, projected: Collection[str] = (), titles: Iterable[str] = ()) -> str:
     offered = sorted(set(years))
     if offered == [UNSTATED]:
+        doubt_year(UNSTATED, offered, record, projected, titles)
         return UNSTATED
     given = record.options.get("year")
     aliases = {}
@@ -137,13 +161,12 @@ def pick_year(years: Iterable[str], record: Record, projected: Iterable[str] = (
         within = [year for year in offered if year[:4] <= wanted[:4] and wanted[-4:] <= year[-4:] != UNSTATED[-4:]]
         starting = [year for year in within if year[:4] == wanted]
         aliases[fold(given)] = wanted if wanted in offered else _only(within) or _only(starting) or wanted
-    default = latest(set(offered) - set(projected)) or latest(offered)
+    default = latest(set(offered) - set(projected))
     taken = record.pick("year", offered, default, "Every year in the file is a projection.", aliases)
     if len(offered) > 1:
         why = "" if given else ", the latest that is past and not marked as a projection"
         record.notes.append(f"Of {offered[0]} to {offered[-1]}, the year read is {taken}{why}.")
-        if taken == default and any(year != UNSTATED and not latest([year]) for year in offered):
-            record.warnings.append(f"The file runs into the future, so {taken} may be a projection too.")
+    doubt_year(taken, offered, record, projected, titles)
     return taken
 
 
@@ -163,7 +186,7 @@ def narrow(items: list[Labelled], usable: Sequence[str], record: Record) -> list
         items = [item for item in items if item.measure or fold(item.name) == wanted]
     else:
         items = [item for item in items if not item.measure or fold(item.name) == wanted]
-    items = [item for item in items if any(number(item.series.cell(r)) is not None for r in item.series.rows)]
+    items = [item for item in paced(items) if any(number(item.series.cell(r)) is not None for r in item.series.rows)]
     if not items:
         return []
     # A column may be headed by nothing but its year or sex.
@@ -176,8 +199,8 @@ def narrow(items: list[Labelled], usable: Sequence[str], record: Record) -> list
     group = pick_group(main or names, record)
     items = [item for item, name in zip(items, names, strict=True) if name == group]
     readable = [item for item in items if item.measure in (*usable, None)] or items
-    projected = [item.year for item in readable if any(has(_PROJECTED, text) for text in item.labels)]
-    year = pick_year((item.year for item in readable), record, projected)
+    projected = {item.year for item in paced(readable) if any(has(_PROJECTED, text) for text in item.labels)}
+    year = pick_year((item.year for item in readable), record, projected, readable[0].titles)
     sexes = {item.sex for item in readable if item.year == year}
     if len(sexes) == 1 and sexes < {item.sex for item in readable} and "both" not in sexes:
         record.warnings.append(f"For {year} the file has only one sex, {quoted(sexes.pop())}. Other years have more.")
@@ -215,7 +238,7 @@ def read_bands(item: Labelled, record: Record) -> Bands:
     """The numbers of a series, checked, in bands that neither overlap nor leave a gap."""
     series, grid = item.series, item.series.grid
     found: dict[Age, tuple[float, int]] = {}
-    for row in series.rows:
+    for row in paced(series.rows):
         age, text = series.age(row), series.cell(row)
         if age is None:
             continue

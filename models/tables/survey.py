@@ -12,7 +12,7 @@ from .grid import Grid
 from .labels import REMARK, has, is_aside, is_total, sex_coded, sex_in, year_in
 from .layout import fill_down, separating_keys, unreadable_age
 from .numbers import is_missing, number
-from .reading import Reading, Record, listing
+from .reading import Reading, Record, listing, paced
 from .selection import group_names, pick_group, pick_year, sex_aliases
 from .survey_columns import Columns, find_columns, result
 from .survey_counts import row_counts
@@ -33,7 +33,7 @@ def _ages(table: Columns, record: Record) -> dict[int, Age]:
     counted = [c for role in ("positive", "negative", "total", "share", "count", "result") for c in table.of(role)]
     ages: dict[int, Age] = {}
     skipped: Counter[str] = Counter()
-    for r in table.body:
+    for r in paced(table.body):
         text = grid.rows[r][table.age]
         value = number(text)
         age = parse_age(text) if value is None else Age("point", value / per, step=1 / per)
@@ -77,7 +77,7 @@ def _survey_years(table: Columns, ages: dict[int, Age]) -> list[str] | None:
     if table.of("year"):
         return [year_in(cell) or "not stated" for cell in fill_down(table.grid.column(table.of("year")[0], ages))]
     for column in table.of("birth")[:1]:
-        years = [int((number(table.grid.rows[r][column]) or 0) + age.low) for r, age in ages.items()]
+        years = [int((number(table.grid.rows[r][column]) or 0) + age.low) for r, age in paced(ages.items())]
         found = sorted(set(years))
         if found[0] > 1800 and 1 < len(found) <= 6 and min(np.diff(found)) > 2:
             return [str(year) for year in years]
@@ -92,14 +92,16 @@ def _select(table: Columns, ages: dict[int, Age], record: Record, *, people: boo
     if not people:
         labels = {c: fill_down(cells) for c, cells in labels.items()}
     sexed = table.of("sex")[:1] or [c for c, cells in labels.items() if {*map(sex_in, cells)} >= {"male", "female"}]
-    sexes = [sex_coded(cell) or "not stated" for cell in labels.pop(sexed[0])] if sexed else [""] * len(rows)
+    sexes = [sex_coded(cell) or "not stated" for cell in paced(labels.pop(sexed[0]))] if sexed else [""] * len(rows)
     items = list(zip(ages.values(), years, sexes, strict=True))
     if people:
         keys = {str(c): cells for c, cells in labels.items() if has(_SEPARATE, table.names[c]) and len({*cells}) < 50}
     else:
         labels |= {c: grid.column(c, rows) for c in table.of("number")[:5] if has(_SEPARATE, table.names[c])}
         keys = separating_keys(items, {str(c): x for c, x in labels.items() if not has(REMARK, table.names[c])})
-    groups = group_names([{key: cells[i] for key, cells in keys.items()} for i in range(len(rows))], [0] * len(rows))
+    groups = group_names(
+        [{key: cells[i] for key, cells in keys.items()} for i in paced(range(len(rows)))], [0] * len(rows)
+    )
     group = pick_group(groups, record)
     kept = [i for i, name in enumerate(groups) if name == group]
     found = sorted({years[i] for i in kept})
@@ -188,7 +190,7 @@ def read_survey(grid: Grid, record: Record) -> Reading:
         raise InputError("No row has both an age and a result. Check the headings and the separator.")
     selected, pooled = _select(table, ages, record, people=people)
     middles = _midpoints(list(dict.fromkeys(ages[r] for r in selected)), record)
-    counted = [(middles[ages[r]], counts(r)) for r in selected if ages[r] in middles]
+    counted = [(middles[ages[r]], counts(r)) for r in paced(selected) if ages[r] in middles]
     rows = [(age, *pair) for age, pair in counted if pair and pair[1] > 0]
     if len(rows) < len(counted):
         record.notes.append(f"Left out {len(counted) - len(rows)} of the rows, with nobody tested or no clear result.")

@@ -13,7 +13,7 @@ from ..errors import InputError
 from .ages import parse_age
 from .grid import MAX_CELLS, MAX_ROWS, TOO_LARGE, clean
 from .numbers import is_missing, looks_numeric
-from .reading import Record
+from .reading import Record, paced
 
 Rows = list[tuple[int, list[str]]]
 
@@ -65,7 +65,7 @@ def _delimited(text: str, separator: str) -> Rows:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows, line = [], 1
     try:
-        for cells in reader:
+        for cells in paced(reader):
             if reader.line_num > line and any(_swallowed(cell, separator) for cell in cells):
                 raise csv.Error
             rows.append((line, [clean(cell) for cell in cells]))
@@ -86,7 +86,9 @@ def _is_datum(cell: str) -> bool:
 
 def _usual_width(rows: list[list[str]]) -> int:
     """The commonest length among the rows that hold data."""
-    widths = Counter(len(cells) for cells in rows[:2000] if len(cells) > 1 and 2 * sum(map(_is_datum, cells)) >= 2)
+    widths = Counter(
+        len(cells) for cells in paced(rows[:2000]) if len(cells) > 1 and 2 * sum(map(_is_datum, cells)) >= 2
+    )
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
@@ -109,13 +111,13 @@ def _place(line: str, pattern: re.Pattern[str], extents: list[tuple[int, int]]) 
 def _aligned(text: str, pattern: re.Pattern[str]) -> Rows:
     """Columns set apart by spaces. A line with too few or too many words is placed by where they stand."""
     lines = text.split("\n")
-    rows = [_split(line, pattern) for line in lines]
+    rows = [_split(line, pattern) for line in paced(lines)]
     width = _usual_width(rows)
-    full = [i for i, cells in enumerate(rows) if len(cells) == width and any(map(looks_numeric, cells))]
+    full = [i for i, cells in enumerate(paced(rows)) if len(cells) == width and any(map(looks_numeric, cells))]
     places = [[word.span() for word in pattern.finditer(lines[i].expandtabs())] for i in full[1:500] or full]
     extents = [(min(a for a, _ in column), max(b for _, b in column)) for column in zip(*places, strict=True)]
     straight = bool(extents) and all(left[1] <= right[0] for left, right in pairwise(extents))
-    for i, cells in enumerate(rows):
+    for i, cells in enumerate(paced(rows)):
         if full and i < full[0] and ": " in lines[i]:
             rows[i] = [clean(lines[i])]  # A title, even if it has as many words as there are columns.
             continue
@@ -148,7 +150,7 @@ def _score(rows: list[list[str]], *, even: bool) -> int:
     """How much of the text a way of splitting it turns into numbers and ages."""
     width = _usual_width(rows)
     table = [cells for cells in rows if len(cells) > 1 and (not even or len(cells) == width)]
-    return sum(len(cell.replace(" ", "")) for cells in table for cell in cells if _is_datum(cell))
+    return sum(len(cell.replace(" ", "")) for cells in paced(table) for cell in cells if _is_datum(cell))
 
 
 def _is_steady(rows: list[list[str]], separator: str) -> bool:
@@ -162,7 +164,7 @@ def _is_steady(rows: list[list[str]], separator: str) -> bool:
 def _square_up(rows: Rows, separator: str) -> Rows:
     """Line the headings up with the data, and refuse rows that have slipped."""
     width = _usual_width([cells for _, cells in rows])
-    body = [i for i, (_, cells) in enumerate(rows) if len(cells) > 1 and any(map(looks_numeric, cells))]
+    body = [i for i, (_, cells) in enumerate(paced(rows)) if len(cells) > 1 and any(map(looks_numeric, cells))]
     if not body:
         return rows
     first = next((i for i in body if len(rows[i][1]) >= width), body[0])
@@ -174,7 +176,7 @@ def _square_up(rows: Rows, separator: str) -> Rows:
     if len(head) == width - 1 > 1 and any(rows[i][1][-1] for i in body if i >= first):
         head.insert(0, "")  # R gives its row names no heading.
     widest = max(width, len(head))
-    for line, cells in (rows[i] for i in body if i >= first):
+    for line, cells in paced(rows[i] for i in body if i >= first):
         if any(map(looks_numeric, cells[widest:])) and sum(map(_is_datum, cells)) > 1:
             raise InputError(
                 f"Row {line} has {len(cells)} cells where the table has {widest}. If commas are both the separator "

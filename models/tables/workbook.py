@@ -7,9 +7,10 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..errors import InputError
+from ..errors import BudgetError, InputError
+from ..solver import work
 from .grid import MAX_ROWS, Cell, clean
-from .reading import quoted
+from .reading import paced, quoted
 
 MAX_UNPACKED = 80_000_000
 MAX_SHEET = 20_000_000
@@ -28,7 +29,7 @@ def _guarded() -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
             yield
-    except InputError:
+    except (InputError, BudgetError):
         raise
     except Exception as error:  # A damaged archive can raise almost anything from zipfile, XML or openpyxl.
         raise InputError("The workbook is damaged, or is not .xlsx. Save it again as .xlsx or .csv.") from error
@@ -42,6 +43,7 @@ def _too_large(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
     if "media/" in name or part.file_size < 200_000:
         return False
     # Parsing costs by the element, and most for styles.
+    work.check()
     xml = archive.read(part)
     elements = 800_000 if "worksheets/" in name else 100_000 if "styles" in name else 300_000
     return xml.count(b"<") - xml.count(b"</") > elements
@@ -89,7 +91,7 @@ class Workbook:
         with _guarded():
             sheet = self._sheets[name]
             sheet.reset_dimensions()  # Many programs write them wrongly.
-            for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            for line, values in enumerate(paced(sheet.iter_rows(values_only=True)), 1):
                 self._budget -= len(values) or 1
                 if self._budget < 0 or line > MAX_ROWS:
                     raise TooLarge(f"Sheet {quoted(name)} reaches over too many rows or columns to read. {_REMEDY}")

@@ -1,0 +1,185 @@
+"""The Export dialog's lanes. The browser asks for one part at a time, so that each has a whole work budget."""
+
+import base64
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from dash import html
+
+import models
+from layouts import blocks, headline
+from layouts.blocks import Block
+from layouts.figures import diagram, surface
+from layouts.figures.charts import chart
+from layouts.parts import Tool
+from models import Scenario
+from models.charts import charts
+from models.editing import sources
+from models.fields import walk
+from models.interface import MODELS
+
+from ..lanes import Request, lane
+from . import fitting, numbers
+from .script import script
+from .spreadsheet import workbook
+
+TOOL = Tool("export", "Export", html.Div(id="export-body"), size="44rem")
+_TOPICS = {
+    "age": ("age", "population"),
+    "time": ("time",),
+    "kernel": ("mixing", "kernel"),
+    "eigenvalues": ("stability",),
+    "theory": ("theory",),
+}
+
+# What to show, the exact numbers of figures and tables by their keys, and what the solver cannot stand behind.
+Part = tuple[list[Block], dict[str, numbers.Sheet], list[str]]
+
+
+def _figures(scenario: Scenario, name: str) -> Iterator[tuple[Any, ...]]:
+    summary = models.summarise(scenario)
+    found = summary.threshold
+    yield name, "R0", found.r0, "", found.error
+    yield name, "Type reproduction number", found.type_r, "", found.error
+    yield name, "Growth rate while infection is rare", found.growth_rate, "per year", None
+    yield name, "Strength at which R0 = 1", None if summary.outside_source else found.strength, "", found.error
+    yield name, "Population growth", found.population_growth, "per year", None
+    yield from ((name, label, value, "", None) for label, value in found.others.items())
+    for number, state in enumerate(summary.states, 1):
+        which = f"Endemic state {number} ({numbers.stability(state)})"
+        yield name, f"{which}: {'mean ' * bool(state.cycle)}prevalence", state.prevalence, "share", state.error
+        yield name, f"{which}: mean age at infection", state.mean_age_at_infection, "years", state.error
+        yield name, f"{which}: time between epidemics", state.wave_period, "years", None
+
+
+def _results(scenario: Scenario, options: Request) -> Part:
+    """Of the scenario itself or, given `pin`, of that pinned one."""
+    pin = int(options.number("pin", 0, len(scenario.pinned), 0))
+    chosen = scenario.pinned[pin - 1] if pin else scenario
+    name = chosen.name or (f"Pinned scenario {pin}" if pin else "This scenario")
+    summary = models.summarise(chosen)
+    tiles = [*headline.tiles(summary, judged=True), *headline.details(summary)]
+    rows = [[tile["label"], f"{tile['value']} {tile['unit']}".strip()] for tile in tiles]
+    exact = [row for row in _figures(chosen, name) if row[2] is not None]
+    shown = [
+        blocks.text(summary.sentence),
+        blocks.table("Results", ("Quantity", "Value"), rows) | {"key": "results"},
+        *(blocks.text(note, "note") for note in summary.notes),
+        _parameters(chosen),
+        _sources(chosen),
+    ]
+    columns = "Scenario", "Quantity", "Value", "Unit", "Estimated relative error"
+    return shown, {"results": numbers.sheet(columns, exact)}, list(summary.warnings)
+
+
+def _described(value: Any) -> str:
+    """A parameter's JSON in words. Long lists are only counted: the whole scenario stands beside this."""
+    if isinstance(value, dict):
+        return "; ".join(_described(v) if key == "kind" else f"{key} {_described(v)}" for key, v in value.items())
+    if isinstance(value, list):
+        if value and isinstance(value[0], list):
+            return f"of {len(value)} × {len(value)}"
+        return ", ".join(map(_described, value)) if len(value) <= 12 else f"({len(value)} values)"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _parameters(scenario: Scenario) -> Block:
+    rows = [("Model", MODELS[scenario.model].title, "")]
+    for _, about, value in walk(scenario):
+        if value is not None:
+            plain = value.model_dump(mode="json", exclude_none=True) if hasattr(value, "model_dump") else value
+            rows.append((about.label, _described(plain), about.unit))
+    if survey := scenario.survey:
+        kind = "Simulated survey" if survey.simulated else "Survey"
+        rows.append((kind, f"{survey.name or 'No name'}: {sum(survey.total):,.0f} people", ""))
+    return blocks.table("Parameters", ("Parameter", "Value", "Unit"), rows)
+
+
+def _sources(scenario: Scenario) -> Block:
+    rows = [("Model", MODELS[scenario.model].paper, "")]
+    rows += [(each["what"], f"{each['citation']} {each['url']}", each["licence"]) for each in sources(scenario)]
+    return blocks.table("Sources", ("For", "Source", "Licence"), rows)
+
+
+def _surface(scenario: Scenario, options: Request) -> Part:
+    run = models.simulate(scenario)
+    quantity = next((name for name in run.surfaces if name == options.data.get("quantity")), "prevalence")
+    figure = surface.surface(run, quantity, log=options.flag("log"), all_ages=options.flag("all_ages"))
+    shown = [blocks.figure(figure), *(blocks.text(note, "note") for note in run.notes)]
+    return shown, {figure["id"]: numbers.of_surface(run, quantity)}, list(run.warnings)
+
+
+def _diagram(scenario: Scenario, options: Request) -> Part:
+    branch, states = models.branch(scenario), models.summarise(scenario, eigenvalues=False).states
+    measure = options.choice("measure", ("prevalence", "mean_age_at_infection"), "prevalence")
+    figure = diagram.diagram(branch, states, measure)
+    return [blocks.figure(figure)], {figure["id"]: numbers.of_branch(branch, states)}, list(branch.warnings)
+
+
+def _fit(scenario: Scenario, options: Request) -> Part:
+    if scenario.survey is None:
+        return [], {}, []
+    found = fitting.fitted(scenario, options)
+    drawn = fitting.charts(found, options)
+    rows = [
+        ("R0", found.r0),
+        ("R0, lower 95% limit", found.r0_interval[0]),
+        ("R0, upper 95% limit", found.r0_interval[1] or "none"),
+        ("Strength", found.strength),
+        ("Force of infection (per year)", found.force_of_infection),
+        ("Deviance", found.deviance),
+        ("Degrees of freedom", found.degrees_of_freedom),
+        ("AIC", found.aic),
+        ("Youngest age used (years)", float(found.ages.min())),
+    ]
+    shown = [
+        blocks.table(f"Fit to the {'simulated ' * scenario.survey.simulated}survey", ("Quantity", "Value"), rows),
+        *(blocks.figure(chart(each)) for each in drawn),
+        *([fitting.comparison(scenario, options)] if options.flag("compare") else []),
+        *(blocks.text(note, "note") for note in found.notes),
+    ]
+    return shown, {each.key: numbers.of_chart(each) for each in drawn}, list(found.warnings)
+
+
+def _tab(key: str, answer: Callable[[Scenario, Any], list[Block]], scenario: Scenario, options: Request) -> Part:
+    shown = answer(scenario, options)
+    time = min(options.number("time"), scenario.horizon) if key in _TOPICS and "time" in options.data else None
+    drawn = [each for topic in _TOPICS.get(key, ()) for each in charts(scenario, topic, time)]
+    from_run = key == "time" or any(each.at_time is not None for each in drawn)
+    warnings = list(models.simulate(scenario).warnings) if from_run else []
+    return shown, {each.key: numbers.of_chart(each) for each in drawn}, warnings
+
+
+_PARTS = {"results": _results, "surface": _surface, "diagram": _diagram, "fit": _fit}
+
+
+@lane("export")
+def part(request: Request) -> dict[str, Any]:
+    from ..registry import TABS  # which imports this module
+
+    tabs = {tab.id: tab.answer for tab in TABS if tab.answer}
+    key, scenario = request.choice("part", _PARTS | tabs), request.scenario()
+    options = Request.of(request.data.get("options", {}))
+    shown, sheets, warnings = (
+        _PARTS[key](scenario, options) if key in _PARTS else _tab(key, tabs[key], scenario, options)
+    )
+    if key not in ("results", "fit"):  # doubts about R0 or the endemic states touch every figure
+        warnings += models.summarise(scenario, eigenvalues=key == "eigenvalues").warnings
+    warnings += [block["text"] for block in shown if block.get("tone") in ("warning", "error")]
+    kept = [block for block in shown if block["type"] in ("figure", "table", "text", "option")]
+    return {
+        "blocks": [block for block in kept if block.get("tone") not in ("warning", "error")],
+        "sheets": sheets,
+        "warnings": list(dict.fromkeys(warnings)),
+    }
+
+
+@lane("script")
+def python(request: Request) -> dict[str, Any]:
+    settings = fitting.settings(Request.of(request.data.get("options", {})))
+    return {"script": script(request.scenario(), *settings)}
+
+
+@lane("workbook")
+def book(request: Request) -> dict[str, Any]:
+    return {"contents": base64.b64encode(workbook(request.data.get("sheets"))).decode()}
