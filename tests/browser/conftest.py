@@ -12,9 +12,11 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.user import User
+from tests.browser.user import SCREEN, User
 
 ROOT = Path(__file__).parents[2]
+# Without transitions, no click waits for a dialog to slide into place.
+PROFILE = {"viewport": SCREEN, "reduced_motion": "reduce"}
 SERVE = "import sys, app, waitress; waitress.serve(app.server, listen=sys.argv[1], threads=6, _quiet=True)"
 
 
@@ -73,7 +75,7 @@ def visit(browser, server):
     users = []
 
     def open_page(scenario=None, fragment="", **options):
-        context = browser.new_context(**{"viewport": {"width": 1440, "height": 900}} | options)
+        context = browser.new_context(**PROFILE | options)
         users.append(User(context.new_page(), server.url))
         return users[-1].open(scenario, fragment)
 
@@ -85,7 +87,7 @@ def visit(browser, server):
 
 @pytest.fixture(scope="session")
 def regular(browser, server):
-    context = browser.new_context(viewport={"width": 1440, "height": 900})
+    context = browser.new_context(**PROFILE)
     yield User(context.new_page(), server.url).open()
     context.close()
 

@@ -4,6 +4,7 @@ from axe_playwright_python.sync_playwright import Axe
 
 from models.links import to_link
 
+SCREEN = {"width": 1440, "height": 900}
 QUIET = """async () => {
   for (let calm = 0, end = Date.now() + 60000; calm < 3; ) {
     if (Date.now() > end) throw new Error("The page never came to rest.");
@@ -34,11 +35,18 @@ class User:
 
     def start_again(self):
         self.page.keyboard.press("Escape")
+        self.page.set_viewport_size(SCREEN)
         self.page.evaluate("""() => {
+          if (document.documentElement.hasAttribute("data-presenting")) epilexis.emit("action:stop-presenting");
           epilexis.tabs.select(epilexis.config.tabs[0].id);
           document.getElementById("controls").replaceChildren();
           epilexis.openExample(epilexis.config.examples[0].key);
         }""")
+        return self.wait()
+
+    def resize(self, width, height):
+        self.page.set_viewport_size({"width": width, "height": height})
+        self.page.evaluate("scrollTo(0, 0)")
         return self.wait()
 
     def wait(self):
