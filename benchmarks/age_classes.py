@@ -35,10 +35,10 @@ class Classes:
     def mean(self, path: str) -> Array:
         return self.scenario.curve(path).means(self.edges)
 
-    def aged(self, values: Array, entering: float) -> Array:
+    def aged(self, values: Array, entering: Array | float) -> Array:
         return self.ageing * (np.concatenate([[entering], values[:-1]]) - values)
 
-    def settled(self, loss: Array, source: Array | float, entering: float) -> Array:
+    def settled(self, loss: Array, source: Array | float, entering: Array | float) -> Array:
         """The steady state of classes that age, gain `source` and lose at the rate `loss`."""
         right = np.zeros(len(loss)) + source
         right[0] += self.ageing * entering

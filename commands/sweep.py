@@ -48,7 +48,9 @@ def _row(data: dict[str, Any], paths: list[str], points: list[tuple[float, ...]]
         outcomes = [Outcome("unknown", None, reason=str(error))] * len(points)
     lines = []
     for point, found in zip(points, outcomes, strict=True):
-        states = [(state.prevalence, state.mean_age_at_infection, state.stable) for state in found.states]
+        states: list[tuple[Any, ...]] = [
+            (state.prevalence, state.mean_age_at_infection, state.stable) for state in found.states
+        ]
         for state in sorted(states) or [(None if found.r0 is None else 0.0, None, None)]:
             lines.append([*point, found.regime, found.r0, len(states), *state, found.reason])
     return lines

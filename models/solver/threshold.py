@@ -38,7 +38,7 @@ def growth_rate(discounted: Callable[[float], float], slowest: float) -> float |
         return known[z]
 
     at_zero = shortfall(0.0)
-    if at_zero > 1e290:
+    if not -1 < at_zero < 1e290:
         return None
     if at_zero < 0:
         guess = max(1.1 * (slowest + 0.05) * (1 / (1 + at_zero) - 1), 1e-3)

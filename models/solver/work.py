@@ -7,7 +7,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
-from ..errors import BudgetError
+from numpy.linalg import LinAlgError
+
+from ..errors import BudgetError, SolverError
 
 Result = TypeVar("Result")
 
@@ -16,10 +18,17 @@ _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 @contextmanager
 def budget(seconds: float) -> Iterator[None]:
-    """Inside this block the solver raises BudgetError after `seconds` of this thread's processor time."""
+    """Inside this block the solver raises BudgetError after `seconds` of this thread's processor time.
+
+    It bounds one request, so arithmetic that breaks down is reported too, as a SolverError.
+    """
     token = _deadline.set(min(_deadline.get(), time.thread_time() + seconds))
     try:
         yield
+    except (ArithmeticError, LinAlgError) as error:
+        raise SolverError(
+            "The numbers in this scenario are too extreme to compute with. Use more moderate ones."
+        ) from error
     finally:
         _deadline.reset(token)
 

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from models import BudgetError, branch, budget, simulate, summarise
+from models import BudgetError, SolverError, branch, budget, simulate, summarise
 from models.interface import MODELS
 from models.solver.mesh import Mesh, Transport
+from models.solver.work import refinements
 
 
 def test_the_elements_converge_at_order_nine():
@@ -49,3 +50,19 @@ def test_a_spent_budget_refuses_and_spoils_nothing(case):
         with pytest.raises(BudgetError, match="more work"), budget(0):
             ask(scenario)
     assert summarise(scenario).states[0].stable
+
+
+def test_arithmetic_that_breaks_down_is_a_solver_error():
+    with pytest.raises(SolverError, match="too extreme"), budget(1):
+        np.linalg.inv(np.zeros((2, 2)))
+
+
+def test_a_mesh_too_large_to_hold_leaves_the_coarser_answer():
+    def attempt(level):
+        if level > 2:
+            raise BudgetError("too large")
+        return level
+
+    assert list(refinements(attempt, range(1, 5))) == [1, 2]
+    with pytest.raises(BudgetError):
+        list(refinements(attempt, range(3, 5)))
