@@ -16,7 +16,8 @@ from .turns import Turn, Turns
 
 SECONDS = 5.0  # the work that one request may have
 URGENT = {"live", "strength", "switch", "move", "country"}  # the visitor's hand waits for these
-CAN_WAIT = {"stability"}  # any other lane or tab joins these once it has proved slow
+# Any other lane or tab joins these once it has proved slow.
+CAN_WAIT = {"stability", "regimes", "pinned-branch", "underlay"}
 LARGE_BYTES = 60_000  # a request above this is taken to be costly
 _turns = Turns()
 

@@ -111,11 +111,11 @@ def main() -> int:
         visitors = asyncio.run(lesson(server.port, args))
         cpu, elapsed, memory = server.cpu_seconds(), time.monotonic() - started, server.peak_megabytes()
     records = [record for visitor in visitors for record in visitor.records]
-    table(HEADING, [row(lane, records) for lane in LANES])
+    table(HEADING, [row(lane, records) for lane in (*LANES, "regimes")])
     live = [record for record in records if record.lane == "live"]
     quick = sum(record.outcome == "result" and record.seconds <= 1 for record in live) / len(live)
     outcomes = Counter(record.outcome for record in records)
-    last = [max(each.seconds for each in v.records if each.edited >= v.records[-1].edited - 0.01) for v in visitors]
+    last = [max({each.lane: each.seconds for each in v.records if each.lane in LANES}.values()) for v in visitors]
     print(
         f"{args.visitors} visitors made {len(live)} edits: {outcomes['failure']} errors, {outcomes['error']} refusals."
     )

@@ -11,6 +11,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from callbacks import lanes, page  # noqa: F401 (importing the page registers every lane)
+from models.scenario import STRENGTH
 
 from .classroom import HEADING, attend, row, tabs_of
 from .extremes import scenarios
@@ -21,7 +22,9 @@ MEGABYTES = 400  # a worker's target
 CAP_BYTES = 2 * 2**30  # on a worker's address space, beyond what it starts with
 OVERRUN = 1.5  # seconds past the budget, since the solver looks at the clock only between steps
 # What lanes ask for besides a scenario. One that needs more refuses the request, and is listed as not tried.
-MORE = {"r0": 1e6, "model": "sis-seasonal", "value": 2, "path": "mortality", "code": "GBR", "year": 2020}
+MORE: Data = {"r0": 1e6, "value": 2, "path": "mortality", "code": "GBR", "year": 2020, "part": "surface", "top": 1e4}
+MORE |= {"x": STRENGTH, "y": "mortality", "point": [1e4, 1], "points": [[50 * n, 1 + n / 200] for n in range(200)]}
+MORE |= {"parameter": STRENGTH, "label": "Transmission strength", "from": 0, "to": 1e4}
 
 
 def cap(server: Server) -> None:
@@ -49,7 +52,7 @@ def one_at_a_time(cases: list[tuple[str, str, Data]], only: list[str]) -> list[s
             for lane, tab in asked:
                 if only and lane not in only:
                     continue
-                data = MORE | {"scenario": scenario, "tab": tab, "page_id": f"{lane} {tab}"}
+                data = MORE | {"scenario": scenario, "model": model, "tab": tab, "page_id": f"{lane} {tab}"}
                 outcome, seconds, memory = measure(server, lane, data)
                 found[model].append((outcome, seconds, memory, lane))
                 failed = outcome not in ("answered", "solver", "input")

@@ -32,18 +32,19 @@ def _jagged(size: float, phase: int) -> Data:
 def scenarios() -> Iterator[tuple[str, str, Data]]:
     """The model, what is extreme about it, and the scenario. Each has the longest life and run, and R0 well above 1."""
     for model, key in {each.data["model"]: key for key, each in reversed(examples().items())}.items():
-        fast = {"progression": 730} if model == "hiv" else {"recovery": 730}
+        fast: Data = {"progression": 730} if model == "hiv" else {"recovery": 730}
         plain = {"max_age": MAX_AGE, "horizon": 1000, "initial": {"infected": 0.01}, "sweep": None, "mortality": 0.01}
         plain |= {"transmission": {"strength": 1}}
         paths = [control["path"] for control in controls.describe(model) if control["type"] == "schedule"]
         points = {path: _jagged(_SIZES.get(path, 1), n) for n, path in enumerate(paths)}
         points["initial.infected"] = _jagged(0.01, len(paths))
-        for name, changes in {
+        cases: dict[str, Data] = {
             "fast": fast,
             "narrow": fast | {"transmission.mixing": _SHORT},
             "bands": points | {"transmission.mixing": _BANDS},
             "points": points | {"transmission.mixing": _SHORT},
-        }.items():
+        }
+        for name, changes in cases.items():
             base = models.example(key).replace(plain)
             # Solving for R0 on the extreme itself may be refused, so the strength comes from a smooth likeness.
             likeness = fast if name in ("fast", "narrow") or model != "hiv" else {}

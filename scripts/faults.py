@@ -1,5 +1,6 @@
 """Chromium, through nginx, to two replicas: `python -m scripts.faults`. A worker and then a replica die in mid-drag."""
 
+import importlib
 import math
 import os
 import shutil
@@ -15,10 +16,10 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 import models
-from tests.browser.user import User
 
 from .servers import ROOT, Server, free_port, serving, table, until
 
+User = importlib.import_module("tests.browser.user").User  # by name, or mypy would want types in the tests
 PREFIX = "/class/epilexis/"
 CURVE = "transmission.susceptibility"
 LISTEN = """() => {
@@ -66,7 +67,7 @@ def strike(replica: Server, kill: Callable[[int], None]) -> None:
     raise TimeoutError("No request reached this replica.")
 
 
-def drag_through(user: User, replica: Server, kill: Callable[[int], None], down: int) -> list[Any]:
+def drag_through(user: Any, replica: Server, kill: Callable[[int], None], down: int) -> list[Any]:
     """Whether the page said so, the seconds for which it did, and whether it lost nothing."""
     before, mouse = user.scenario(), user.page.mouse
     x, y = user.centre(user.control(CURVE).locator(".handle").nth(2))

@@ -12,7 +12,8 @@ from typing import Any
 Data = dict[str, Any]
 BUSY = (0.15, 0.3, 0.6, 1.0)  # as in assets/core/lanes.js
 HEAD_START = 0.6
-LANES = ("live", "verdict", "branch", "tab", "stability")
+LANES = ("live", "verdict", "branch", "tab", "underlay", "stability")
+_OFF_DIAGRAM = ("initial", "horizon", "name", "harm", "campaign", "survey", "pinned")
 
 
 def envelope(lane: str, data: Any) -> Data:
@@ -60,9 +61,21 @@ class Record:
     message: str = ""
 
 
+def without(scenario: Data, *keys: str) -> Data:
+    return {key: value for key, value in scenario.items() if key not in keys}
+
+
 def _branch_of(scenario: Data) -> str:
-    rest = {key: value for key, value in scenario.items() if key not in ("initial", "horizon", "name")}
-    return json.dumps(rest | {"transmission": scenario["transmission"] | {"strength": 0}})
+    return json.dumps(without(scenario, *_OFF_DIAGRAM) | {"transmission": scenario["transmission"] | {"strength": 0}})
+
+
+def map_request(block: Data) -> Data:
+    """The whole of the map that the Regimes tab describes; a reply holds only its first few points."""
+    (x, y), shares = block["axes"], [step / 32 for step in range(33)]
+    xs, ys = ([low + (high - low) * share for share in shares] for low, high in (x["span"], y["span"]))
+    top = x["span"][1] if x["path"] == "transmission.strength" else 0
+    points = [[across, up] for up in ys for across in xs]
+    return {"scenario": block["scenario"], "x": x["path"], "y": y["path"], "top": top, "points": points}
 
 
 class Visitor:
@@ -73,6 +86,7 @@ class Visitor:
         self._locks: dict[str, asyncio.Lock] = {}
         self._newest: dict[str, Record] = {}
         self._judged = ""
+        self._drawn: Data = {}
 
     def want(self, lane: str) -> Record:
         self._newest[lane] = Record(lane, time.monotonic())
@@ -103,10 +117,10 @@ class Visitor:
 
     def _live(self, record: Record, scenario: Data, draft: bool) -> asyncio.Future[Any]:
         view = {"quantity": "prevalence", "log": False, "all_ages": False}
-        return self.start(self.ask, record, {"scenario": scenario, "draft": draft} | view)
+        return self.start(self.ask, record, {"scenario": without(scenario, "pinned"), "draft": draft} | view)
 
     async def _diagram(self, sketch: Record | None, judged: Record | None, scenario: Data) -> None:
-        data = {"scenario": scenario, "measure": "prevalence"}
+        data = {"scenario": without(scenario, *_OFF_DIAGRAM), "measure": "prevalence"}
         if sketch:
             if "result" not in await self.ask(sketch, data):
                 return
@@ -114,8 +128,18 @@ class Visitor:
         if judged and "result" in await self.ask(judged, data):
             self._judged = _branch_of(scenario)
 
+    async def _tab(self, record: Record, scenario: Data, tab: str) -> None:
+        reply = await self.ask(record, {"scenario": scenario, "tab": tab, "options": {}})
+        if tab != "regimes" or "result" not in reply:
+            return
+        data, end = map_request(reply["result"]["blocks"][0]), time.monotonic() + 2
+        while data["points"] and self._newest.get("tab") is record and time.monotonic() < end:
+            step = await self.ask(self.want("regimes"), data | {"points": data["points"][:130]})
+            data["points"] = data["points"][len(step["result"]["outcomes"]) :] if "result" in step else []
+
     def drag(self, scenario: Data, with_diagram: bool) -> None:
         """One move of a hand that has not let go. It is left out of the report."""
+        self._drawn = {}
         self._newest = {lane: Record(lane, 0) for lane in LANES}
         self._live(self._newest["live"], scenario, draft=True)
         if with_diagram:
@@ -124,13 +148,18 @@ class Visitor:
             self.start(self._diagram, *lanes, scenario)
 
     async def edit(self, scenario: Data, tab: str) -> None:
-        self._newest.pop("branch", None)
-        sketch = None if self._judged == _branch_of(scenario) else self.want("branch")
-        verdict, blocks, judged = self.want("verdict"), self.want("tab"), self.want("stability")
+        sketch = judged = None
+        self._newest.pop("regimes", None)
+        if self._drawn != (drawn := without(scenario, *_OFF_DIAGRAM)):
+            self._newest.pop("branch", None)
+            sketch = None if self._judged == _branch_of(scenario) else self.want("branch")
+            self._drawn, judged = drawn, self.want("stability")
+        verdict, blocks, underlay = self.want("verdict"), self.want("tab"), self.want("underlay")
         await asyncio.wait([self._live(self.want("live"), scenario, draft=False)], timeout=HEAD_START)
         self.start(self._diagram, sketch, judged, scenario)
-        self.start(self.ask, verdict, {"scenario": scenario})
-        self.start(self.ask, blocks, {"scenario": scenario, "tab": tab, "options": {}})
+        self.start(self.ask, verdict, {"scenario": without(scenario, "pinned")})
+        self.start(self._tab, blocks, scenario, tab)
+        self.start(self.ask, underlay, {"scenario": without(scenario, "pinned")})
 
     async def settle(self) -> None:
         while self.tasks:

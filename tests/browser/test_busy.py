@@ -16,9 +16,9 @@ def turned_away(user):
         reply = {"serial": asked[-1]["serial"], "busy": True}
         route.fulfill(json={"multi": True, "response": {"stability-reply": {"data": reply}}})
 
-    user.page.route("**/_dash-update-component", answer)
+    user.page.route("**/_dash-update-component*", answer)
     yield asked
-    user.page.unroute("**/_dash-update-component")
+    user.page.unroute("**/_dash-update-component*")
 
 
 def wait_for(user, asked, count):

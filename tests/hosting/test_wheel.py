@@ -31,7 +31,7 @@ def test_a_wheel_analyses_serves_and_imports(tmp_path):
         for path in (ROOT / folder).rglob("*.*"):
             assert "__pycache__" in path.parts or (site / "epilexis" / path.relative_to(ROOT)).exists(), path
 
-    # The checkout's kernels were cached under the name `models`. The command uses them; a notebook must not trip on them.
+    # These were cached under the name `models`. The command uses them, and a notebook must not trip on them.
     hosting.warm_up()
     for cached in (ROOT / "models").rglob("*.nb[ic]"):
         copy = site / "epilexis" / cached.relative_to(ROOT)
