@@ -15,7 +15,8 @@
   let options = {}; // only what the user chose, so that defaults stay marked as assumptions
   let choices = [];
   let result = null;
-  let turn = 0;
+  let turn = 0; // counts requests, so that a late reply is dropped
+  let loading = null; // the file that the browser is still reading
 
   const kinds = Object.entries(KINDS).map(([key, [label]]) => [key, h("button", { type: "button", class: "chip", onclick: () => setKind(key) }, label)]);
   const hint = h("p", { class: "help" });
@@ -26,8 +27,7 @@
     rows: 2, wrap: "off", spellcheck: "false", "aria-label": "Paste a table", placeholder: "…or paste cells from a spreadsheet here",
     oninput() {
       clearTimeout(typing);
-      turn++;
-      show(null);
+      reset(true);
       typing = setTimeout(() => (pasted.value.trim() ? take(new Blob([pasted.value]), pasted.value) : reset()), 300);
     },
   });
@@ -107,7 +107,7 @@
 
   function reset(keepText = false) {
     turn++;
-    [source, options, choices] = [null, {}, []];
+    [source, loading, options, choices] = [null, null, {}, []];
     if (!keepText) (pasted.value = ""), clearTimeout(typing);
     show(null);
   }
@@ -115,11 +115,11 @@
   /** Take a file, or the blob of pasted `text`. */
   async function take(file, text) {
     reset(Boolean(text));
-    const mine = turn;
+    loading = file;
     if (file.size > MAX_BYTES) return say("The file is larger than 10 MB. Copy the rows and columns that you need into a new file.", "error");
     try {
       const [contents, start] = await Promise.all([E.files.toBase64(file), file.slice(0, 200).text()]);
-      if (mine !== turn) return;
+      if (loading !== file) return;
       source = { name: file.name ?? "Pasted table", contents };
       setKind(/^\s*\{\s*"/.test(start) || /\.json$/i.test(source.name) ? "scenario" : kind === "scenario" ? null : kind);
     } catch {

@@ -15,23 +15,27 @@
   const wording = (label) => new DOMParser().parseFromString(String(label ?? "").replaceAll("<br>", " "), "text/html").body.textContent;
 
   /** The sheet of a figure that came without one, from the values and units that it draws. */
-  function ofFigure({ data, layout }) {
+  function ofFigure({ title: name, data, layout }) {
     const title = (axis, fallback) => wording(layout[axis]?.title?.text) || fallback;
     const cell = (value) => (typeof value === "string" ? wording(value) : value ?? null);
     const map = data.find((trace) => trace.z);
+    const across = [title("xaxis", "Category"), title("yaxis", "Category")];
     if (map) {
-      const [z, words] = [unpack(map.z), unpack(map.text)];
-      return {
-        columns: [title("xaxis", "x"), title("yaxis", "y"), wording(map.colorbar?.title?.text) || "Value"],
-        x: unpack(map.x).map(cell), y: unpack(map.y).map(cell), z: (words.length === z.length ? words : z).map((row) => row.map(cell)),
-      };
+      const [x, y] = [unpack(map.x), unpack(map.y)];
+      if (!map.text) return { columns: [...across, wording(map.colorbar?.title?.text) || "Value"], x, y, z: unpack(map.z) };
+      // The numbers of a map of regimes only pick colours; each cell's text has its regime and its R₀.
+      const rows = x.flatMap((at, j) => y.map((up, i) => {
+        const [regime, r0] = map.text[i][j].split(", R₀ ");
+        return [at, up, regime, r0 ? Number(r0) : null];
+      }));
+      return { columns: [...across, "In the long run", "R0 (three digits)"], rows };
     }
-    const rows = data.flatMap((trace) => {
+    const rows = data.filter((trace) => !trace.fill).flatMap((trace) => {
       const y = unpack(trace.y);
-      const name = wording(trace.name) + (trace.fill === "toself" ? " (outline of the band)" : "");
-      return unpack(trace.x).map((x, i) => [name, cell(x), cell(y[i])]);
+      const series = wording(trace.name ?? name);
+      return unpack(trace.x).map((x, i) => [series, cell(x), cell(y[i])]).filter(([, x]) => x !== null);
     });
-    return { columns: ["Series", title("xaxis", "x"), title("yaxis", "y")], rows };
+    return { columns: ["Series", ...across], rows };
   }
 
   const ofTable = ({ columns, rows }) => ({ columns, rows: rows.map((row) => row.map((cell) => cell?.text ?? cell)) });

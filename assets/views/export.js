@@ -14,14 +14,21 @@
 
   const tabs = () => E.model().tabs.map((id) => [id, E.byId(`tab-${id}`)?.textContent ?? id]);
 
-  /** Figures that only the page has, such as the 3D view or a map that is filled in step by step. */
-  function drawnHere(key, known) {
-    const home = key in MAIN ? E.byId(key) : E.byId(`tab-${key}-blocks`)?.parentElement;
-    return E.figures.visible().filter(({ plot }) => home?.contains(plot) && !plot.closest(".stale, .failed")).flatMap(({ figure, plot }) => {
-      const scene = figure.layout.scene && { ...figure.layout.scene, camera: plot.layout.scene.camera };
-      if (!scene && known.some((block) => block.key === figure.id)) return [];
-      return { type: "figure", key: figure.id, figure: scene ? { ...figure, title: `${figure.title}, in 3D`, layout: { ...figure.layout, scene } } : figure };
-    });
+  /** Add what only the page has: the 3D view, the pinned branches, or a map that is filled in step by step. */
+  function addFromPage(part, key) {
+    const home = key in MAIN ? E.byId(key) : E.byId(`tab-${key}-blocks`);
+    for (const { figure, plot } of E.figures.visible()) {
+      if (!home?.contains(plot) || plot.closest(".stale, .failed")) continue;
+      const add = (id, more) => part.blocks.push({ type: "figure", key: id, figure: { ...figure, ...more } });
+      if (figure.layout.scene) {
+        const scene = { ...figure.layout.scene, camera: plot.layout.scene.camera };
+        add(figure.id, { title: `${figure.title}, in 3D`, layout: { ...figure.layout, scene } });
+      } else if (key === "diagram" && E.state.get("pinned")?.length) {
+        add("pinned", { title: "Diagram with the pinned scenarios" });
+        const standing = [...document.querySelectorAll("#messages .warning > span")].map((node) => node.textContent);
+        part.warnings = [...new Set([...part.warnings, ...standing])];
+      } else if (!part.blocks.some((block) => block.key === figure.id)) add(figure.id);
+    }
   }
 
   /** One part. If it fails, it says so in place of its figures. */
@@ -30,7 +37,7 @@
     const part = { title, pin: options.pin, blocks: [], sheets: {}, warnings: [] };
     try {
       if (answers) Object.assign(part, await ask("export", { scenario, part: key, options }));
-      part.blocks.push(...drawnHere(key, part.blocks));
+      addFromPage(part, key);
     } catch (error) {
       part.warnings = [`${title} could not be computed. ${error.message}`];
     }
@@ -114,7 +121,7 @@
     if (mine !== host.turn) return;
     const rows = parts.flatMap((part) => part.blocks.filter((block) => block.figure).map((block) => figureRow(part, block)));
     const warnings = [...new Set(parts.flatMap((part) => part.warnings))].map((text) => h("li", {}, h("p", { class: "message warning" }, text)));
-    E.fill(host, rows, warnings, !rows.length && !warnings.length && h("li", { class: "help" }, "This tab has no figure yet."));
+    E.fill(host, rows, warnings, !rows.length && !warnings.length && h("li", { class: "help" }, "This tab has no figure yet. The map of regimes is exported while its tab is in view."));
   }
 
   const isOpen = () => body.isConnected && E.state.get();

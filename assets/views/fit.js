@@ -2,14 +2,6 @@
 ((E) => {
   const { h } = E;
   Object.assign(E.blocks.makers, {
-    /** A narrow column of results and options, beside the figures. */
-    split(_, prefix) {
-      const hosts = Object.fromEntries(["side", "foot", "main"].map((name) => [name, h("div", { class: `blocks fit-${name}` })]));
-      const node = h("div", { class: "fit" }, h("div", { class: "fit-column" }, hosts.side, hosts.foot), hosts.main);
-      node.show = (block) => Object.entries(hosts).forEach(([name, host]) => E.blocks.show(host, block[name], prefix));
-      node.dispose = () => E.blocks.show(hosts.main, [], prefix);
-      return node;
-    },
     estimate() {
       const node = h("div", { class: "estimate" });
       node.show = ({ r0, interval, details }) => E.fill(node,

@@ -1,7 +1,7 @@
 """The Export dialog's lanes. The browser asks for one part at a time, so that each has a whole work budget."""
 
 import base64
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from dash import html
@@ -14,11 +14,14 @@ from layouts.figures.charts import chart
 from layouts.parts import Tool
 from models import Scenario
 from models.charts import charts
+from models.compare import compare
 from models.editing import sources
 from models.fields import walk
 from models.interface import MODELS
 
 from ..lanes import Request, lane
+from ..questions.axes import drawable
+from ..questions.overlays import overlaid
 from . import fitting, numbers
 from .script import script
 from .spreadsheet import workbook
@@ -36,7 +39,7 @@ _TOPICS = {
 Part = tuple[list[Block], dict[str, numbers.Sheet], list[str]]
 
 
-def _figures(scenario: Scenario, name: str) -> Iterator[tuple[Any, ...]]:
+def _exact(scenario: Scenario, name: str) -> Iterator[tuple[Any, ...]]:
     summary = models.summarise(scenario)
     found = summary.threshold
     yield name, "R0", found.r0, "", found.error
@@ -60,7 +63,7 @@ def _results(scenario: Scenario, options: Request) -> Part:
     summary = models.summarise(chosen)
     tiles = [*headline.tiles(summary, judged=True), *headline.details(summary)]
     rows = [[tile["label"], f"{tile['value']} {tile['unit']}".strip()] for tile in tiles]
-    exact = [row for row in _figures(chosen, name) if row[2] is not None]
+    exact = [row for row in _exact(chosen, name) if row[2] is not None]
     shown = [
         blocks.text(summary.sentence),
         blocks.table("Results", ("Quantity", "Value"), rows) | {"key": "results"},
@@ -106,14 +109,17 @@ def _surface(scenario: Scenario, options: Request) -> Part:
     quantity = next((name for name in run.surfaces if name == options.data.get("quantity")), "prevalence")
     figure = surface.surface(run, quantity, log=options.flag("log"), all_ages=options.flag("all_ages"))
     shown = [blocks.figure(figure), *(blocks.text(note, "note") for note in run.notes)]
-    return shown, {figure["id"]: numbers.of_surface(run, quantity)}, list(run.warnings)
+    exact = numbers.of_surface(run.surface_times, run.ages, run.surfaces[quantity], quantity)
+    return shown, {figure["id"]: exact}, list(run.warnings)
 
 
 def _diagram(scenario: Scenario, options: Request) -> Part:
+    scenario, lost = drawable(scenario)
     branch, states = models.branch(scenario), models.summarise(scenario, eigenvalues=False).states
     measure = options.choice("measure", ("prevalence", "mean_age_at_infection"), "prevalence")
     figure = diagram.diagram(branch, states, measure)
-    return [blocks.figure(figure)], {figure["id"]: numbers.of_branch(branch, states)}, list(branch.warnings)
+    shown = [blocks.figure(figure), *([blocks.text(lost, "note")] if lost else [])]
+    return shown, {figure["id"]: numbers.of_branch(branch, states)}, list(branch.warnings)
 
 
 def _fit(scenario: Scenario, options: Request) -> Part:
@@ -141,13 +147,37 @@ def _fit(scenario: Scenario, options: Request) -> Part:
     return shown, {each.key: numbers.of_chart(each) for each in drawn}, list(found.warnings)
 
 
-def _tab(key: str, answer: Callable[[Scenario, Any], list[Block]], scenario: Scenario, options: Request) -> Part:
-    shown = answer(scenario, options)
+def _flat(shown: list[Block]) -> Iterator[Block]:
+    for block in shown:
+        if block["type"] == "column":
+            yield from _flat(block["blocks"])
+        elif block["type"] == "numbers":
+            yield blocks.table("In brief", ("Quantity", "Value"), block["values"])
+        else:
+            yield block
+
+
+def _tab(key: str, shown: list[Block], scenario: Scenario, options: Request) -> Part:
+    """The browser reads the numbers of any figure without a sheet from the figure itself."""
     time = min(options.number("time"), scenario.horizon) if key in _TOPICS and "time" in options.data else None
-    drawn = [each for topic in _TOPICS.get(key, ()) for each in charts(scenario, topic, time)]
-    from_run = key == "time" or any(each.at_time is not None for each in drawn)
-    warnings = list(models.simulate(scenario).warnings) if from_run else []
-    return shown, {each.key: numbers.of_chart(each) for each in drawn}, warnings
+    drawn, warnings = [], []
+    for topic in _TOPICS.get(key, ()):
+        own = charts(scenario, topic, time)
+        found, remarks = overlaid(scenario, topic, own) if key in ("age", "time") else (own, [])
+        drawn += found
+        warnings += remarks
+    if key == "time" or any(each.at_time is not None for each in drawn):
+        warnings += models.simulate(scenario).warnings
+    sheets = {each.key: numbers.of_chart(each) for each in drawn}
+    if any(block.get("key") == "differences" for block in shown):
+        picked = {block["name"]: block["value"] for block in shown if block["type"] == "option"}
+        comparison = compare(scenario.pinned[int(picked.get("with", 0))], scenario)
+        quantity = picked["quantity"]
+        change = comparison.surfaces[quantity]
+        sheets["differences"] = numbers.of_surface(
+            comparison.times, comparison.ages, change, quantity, ", now minus pinned"
+        )
+    return shown, sheets, warnings
 
 
 _PARTS = {"results": _results, "surface": _surface, "diagram": _diagram, "fit": _fit}
@@ -160,15 +190,16 @@ def part(request: Request) -> dict[str, Any]:
     tabs = {tab.id: tab.answer for tab in TABS if tab.answer}
     key, scenario = request.choice("part", _PARTS | tabs), request.scenario()
     options = Request.of(request.data.get("options", {}))
-    shown, sheets, warnings = (
-        _PARTS[key](scenario, options) if key in _PARTS else _tab(key, tabs[key], scenario, options)
-    )
+    if key in _PARTS:
+        shown, sheets, warnings = _PARTS[key](scenario, options)
+    else:
+        shown, sheets, warnings = _tab(key, list(_flat(tabs[key](scenario, options))), scenario, options)
     if key not in ("results", "fit"):  # doubts about R0 or the endemic states touch every figure
-        warnings += models.summarise(scenario, eigenvalues=key == "eigenvalues").warnings
+        warnings += models.summarise(drawable(scenario)[0], eigenvalues=key == "eigenvalues").warnings
     warnings += [block["text"] for block in shown if block.get("tone") in ("warning", "error")]
     kept = [block for block in shown if block["type"] in ("figure", "table", "text", "option")]
     return {
-        "blocks": [block for block in kept if block.get("tone") not in ("warning", "error")],
+        "blocks": [block for block in kept if block.get("text") not in warnings],
         "sheets": sheets,
         "warnings": list(dict.fromkeys(warnings)),
     }

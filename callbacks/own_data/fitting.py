@@ -128,19 +128,19 @@ def _answer(scenario: Scenario, options: Request) -> list[Block]:
         found = fitted(scenario, options)
     except (InputError, SolverError) as error:  # the options must stay, since they are the way out
         remedy = "Keep the susceptibility fixed, or use the command `epilexis fit`."
-        main = [_failure("There is no fit.", error, remedy)]
+        notes, main = EQUILIBRIUM, [_failure("There is no fit.", error, remedy)]
     else:
-        side = [_estimate(found), _adoption(scenario, found, free), *side]
+        side, notes = [_estimate(found), _adoption(scenario, found, free), *side], " ".join(found.notes)
         main = [
             *(blocks.text(warning, "warning") for warning in found.warnings),
             *([comparison(scenario, options)] if options.flag("compare") else []),
             *(blocks.figure(chart(each)) for each in charts(found, options)),
-            blocks.text(" ".join(found.notes), "note"),
         ]
     name = "Simulated survey: not real data" if survey.simulated else f"Survey: {survey.name or 'no name'}"
-    source = [*(_simulation(scenario, options) if survey.simulated else []), blocks.button("Remove", {"survey": None})]
-    side = [blocks.text(name, "warning" if survey.simulated else ""), *side]
-    return [{"type": "split", "side": side, "main": main, "foot": [*source, upload]}]
+    source = [blocks.button("Remove", {"survey": None}), *(_simulation(scenario, options) if survey.simulated else [])]
+    label = blocks.text(name, "warning" if survey.simulated else "")
+    side = [label, *side, blocks.text(notes, "help"), *source, upload]
+    return [blocks.column("estimate", side), blocks.column("fitted", main)]
 
 
 TAB = Tab("fit", "Fit", _answer, needs="vaccination")

@@ -8,7 +8,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from layouts.figures.surface import name
-from models.results import Branch, Chart, Run, State
+from models.charts import AGE, TIME
+from models.curves import Array
+from models.results import Branch, Chart, State
 
 Sheet = dict[str, Any]
 _SHARE = "share of people"
@@ -34,11 +36,10 @@ def of_chart(chart: Chart) -> Sheet:
     return sheet(("Series", chart.x_label, chart.y_label, "Low", "High", "Year of the run"), rows)
 
 
-def of_surface(run: Run, quantity: str) -> Sheet:
+def of_surface(times: Array, ages: Array, values: Array, quantity: str, remark: str = "") -> Sheet:
     unit = "per person a year" if quantity == "incidence" else "share"
-    labels = "Time (years)", "Age (years)"
-    z_label = f"{name(quantity)} ({unit})"
-    return of_chart(Chart("", "", *labels, x=run.surface_times, y=run.ages, z=run.surfaces[quantity], z_label=z_label))
+    label = f"{name(quantity)}{remark} ({unit})"
+    return of_chart(Chart("", "", TIME, AGE, x=times, y=ages, z=values, z_label=label))
 
 
 def of_branch(branch: Branch, states: Sequence[State]) -> Sheet:

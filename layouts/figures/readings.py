@@ -52,4 +52,6 @@ def picture(kind: str, reading: Reading) -> Figure:
         caption = "The model has one sex, so these are the daughters born to each woman."
         return chart(Chart("preview", "Fertility", AGE, "Births a year per person", steps, caption=caption))
     caption = "On a log scale. The last rate holds for all older ages."
-    return chart(Chart("preview", "Death rate", AGE, "Deaths a year per person", steps, caption=caption), log=True)
+    figure = chart(Chart("preview", "Death rate", AGE, "Deaths a year per person", steps, caption=caption), log=True)
+    figure["layout"]["yaxis"] |= {"dtick": 1, "exponentformat": "none"}
+    return figure

@@ -73,7 +73,7 @@ def fit_charts(found: Fit, *, susceptibility: bool = False) -> list[Chart]:
     assert survey is not None
     used = np.array(survey.age) >= found.ages.min()
     yes, total = (np.array(counts)[used].sum() for counts in (survey.positive, survey.total))
-    series = (*survey_points(survey, found.ages.min()), Series("Fitted", *found.curve, "immune"))
+    series = (*survey_points(survey, found.ages.min()), Series("Fitted", *found.curve, "force"))
     worst, label = np.abs(found.residuals).argmax(), " (simulated survey)" * survey.simulated
     charts = [
         Chart(

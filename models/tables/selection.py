@@ -19,6 +19,7 @@ from .reading import Record, listing, paced, quoted
 MAX_AGES = 498  # A schedule has 500 points, and fertility needs a zero at each end.
 UNSTATED = "not stated"
 _PROJECTED = r"project\w+|forecasts?|medium|prognose"
+_PLACE = r"place|country|location|region|state|province|county|city|area|geo|entity|land|pays|pais"
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,11 @@ def group_names(labels: Sequence[dict[str, str]], cells: Sequence[object]) -> li
     told = len(set(cells))
     for facet in sorted(facets, key=coded):
         count = len(set(zip(cells, *used, columns[facet], strict=True)))
-        if count > told:
+        # Places that share no year are still not one series.
+        apart = has(_PLACE, facet) and len(set(zip(*used, columns[facet], strict=True))) > max(
+            len(set(zip(*used, strict=True))), 1
+        )
+        if count > told or apart:
             used, told = [*used, columns[facet]], count
     return [
         ", ".join(filter(None, (column[i].rstrip(":") for column in used))) or UNSTATED
