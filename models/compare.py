@@ -156,7 +156,7 @@ def results(scenario: Scenario) -> tuple[dict[str, tuple[float | None, float]], 
         "states": (len(summary.states), 0.0),
         "prevalence": (top.prevalence if top else 0.0, error),
         "mean_age_at_infection": (top.mean_age_at_infection if top else None, error),
-        "wave_period": (top.wave_period if top else None, max(error, 0.01)),
+        "wave_period": (top.wave_period if top else None, error),
     }, summary.warnings
 
 

@@ -23,7 +23,7 @@ class Parameter:
 
     @property
     def label(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        return f"{self.name} ({self.unit})" if self.unit and not self.name.endswith("a year") else self.name
 
     def clamp(self, value: float) -> float:
         return float(min(max(value, self.limits[0]), self.limits[1]))

@@ -11,6 +11,7 @@ from .sir.scenario import Sir
 
 _STEP = 1e-3
 NEGLIGIBLE = 5e-4
+RECIPROCAL = ("country", "contacts")  # the kinds of mixing that are real contacts
 _NO_MORTALITY = (
     "The death rate has no curve by age here: it also changes these contacts, which are made reciprocal for the "
     "population, and this model's curve would miss that. The ranking includes it."
@@ -33,7 +34,7 @@ class Elasticities:
 
 
 def _left_out(scenario: Scenario) -> dict[str, str]:
-    reciprocal = scenario.transmission.mixing.kind in ("country", "contacts")
+    reciprocal = scenario.transmission.mixing.kind in RECIPROCAL
     return {"mortality": _NO_MORTALITY} if reciprocal and not isinstance(scenario, Sir) else {}
 
 

@@ -24,7 +24,7 @@
 
   /** Pinned scenarios travel with the scenario but are no part of what it describes. */
   const withoutPins = (scenario) => (scenario?.pinned ? (({ pinned, ...own }) => own)(scenario) : scenario);
-  const keepingPins = (scenario) => (current?.pinned ? { ...withoutPins(scenario), pinned: current.pinned } : withoutPins(scenario));
+  const keepingPins = (scenario) => (Array.isArray(current?.pinned) ? { ...withoutPins(scenario), pinned: current.pinned } : withoutPins(scenario));
 
   function announce() {
     E.emit("scenario", withoutPins(current));

@@ -1,6 +1,6 @@
 /* Pinned scenarios on the diagram. Each branch is fetched once and laid over the figure here, so a drag pays nothing. */
 ((E) => {
-  const SYMBOLS = ["square", "diamond", "triangle-up", "cross"];
+  const SYMBOLS = ["triangle-up", "cross", "triangle-down", "x"]; // squares and diamonds are folds and Hopf points
   const REMEMBERED = 40;
   const branches = new Map();
   let latest = null; // the diagram on screen
@@ -11,7 +11,7 @@
     const { parameter, label, span } = latest.axis;
     // The range of strength follows most edits a little; a rounder one is asked for far less often.
     const [from, to] = parameter === "transmission.strength" ? [0, 2 ** Math.ceil(Math.log2(span[1]))] : span;
-    return { scenario, model: E.state.get("model"), parameter, label, from, to };
+    return { scenario, model: E.state.get("model"), mixing: E.state.get("transmission.mixing.kind"), parameter, label, from, to };
   }
   const requests = () => E.pins.all().map((pin) => requestFor(pin ?? {}));
   const asText = (text) => text.replace(/[&<>$]|%\{/g, (found) => ({ "&": "&amp;", "<": "&lt;", ">": "&gt;", $: "&#36;" })[found] ?? "%&#123;");
@@ -21,14 +21,14 @@
     latest = result;
     const { figure, axis } = result;
     const { factor, measure } = figure.layout.meta;
-    const [traces, words, heights] = [[], [], []];
+    const [traces, words, heights, missing] = [[], [], [], []];
     shown.forEach(({ request, answer }, number) => {
       if (!answer || request.label !== axis.label) return;
       const [name, color] = [E.pins.name(number), `var(--pin-${number})`];
-      const marker = { symbol: SYMBOLS[number], size: 8, color };
+      const marker = { symbol: SYMBOLS[number], size: 10, color };
       if (answer.missing) {
-        words.push(`“${name}” is not drawn. ${answer.missing}`);
-        return traces.push({ type: "scatter", mode: "markers", x: [null], y: [null], marker, name: asText(`${name} (not on this axis)`) });
+        missing.push(name);
+        return words.push(`“${name}” is not drawn. ${answer.missing}`);
       }
       const common = { type: "scatter", name: asText(name), hovertemplate: `${asText(name)}<br>%{x}, %{y}<extra></extra>` };
       const scaled = (values) => values.map((value) => factor * value);
@@ -40,6 +40,10 @@
       traces.push({ ...common, mode: "markers", x: here.map(() => answer.current), y: here, marker });
       words.push(`Pinned “${name}” is at ${E.formatNumber(answer.current, 3)}.`);
     });
+    if (missing.length) {
+      const name = `Not on this axis: ${missing.length > 1 ? `${missing.length} pinned` : asText(missing[0])}`;
+      traces.push({ type: "scatter", mode: "markers", x: [null], y: [null], marker: { color: "var(--line)" }, name });
+    }
     if (!traces.length) return figure;
     // The axis makes room for them, but not so much that this scenario's own branch is flattened.
     const [low, high] = figure.layout.yaxis.range;

@@ -10,10 +10,10 @@
 
   E.RegimeMap = class {
     found = new Map();
-    stride = 4; // the finest that is wanted
 
     constructor(scenario, axes, ranges) {
-      Object.assign(this, { scenario, axes, ranges });
+      // `stride` is the finest that is wanted. Points along strength are cheap, so such a map starts finer.
+      Object.assign(this, { scenario, axes, ranges, stride: axes.some(({ path }) => path === STRENGTH) ? 2 : 4 });
     }
 
     value = (axis, step) => E.round(this.ranges[axis][0] + ((this.ranges[axis][1] - this.ranges[axis][0]) * step) / SIDE, 13);

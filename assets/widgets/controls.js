@@ -14,6 +14,7 @@
 
   const innerSlot = (outer, control) => ({
     path: `${outer.path}.${control.path}`,
+    copy: outer.copy,
     get: () => outer.get()?.[control.path] ?? control.default,
     set: (value, options) => outer.set(JSON.parse(JSON.stringify({ ...outer.get(), [control.path]: value })), options),
   });
@@ -90,7 +91,7 @@
     const node = control.type === "number"
       ? h("div", {}, h("div", { class: "heading" }, title(control)), widget, messages, help, repair)
       : h("details", { open, ontoggle: () => node.refresh() }, h("summary", { class: "heading" }, title(control), brief), help, widget, messages, repair);
-    E.attributes(node, { class: "control", "data-path": slot.path });
+    E.attributes(node, { class: "control", [slot.copy ? "data-copy" : "data-path"]: slot.path });
     node.widget = widget;
     node.refresh = () => {
       // A link or a file can hold anything. The server says what is wrong with it; here it must only not break the rest.
@@ -151,8 +152,7 @@
     let found = null;
     for (let depth = 0; depth < 3; depth++) { // unfolding a control may build the ones inside it
       const holds = (node) => `${path}.`.startsWith(`${node.dataset.path}.`);
-      // A copy mounted in a tab may be out of sight, so the panel's own comes first.
-      found = [...document.querySelectorAll("#controls .control")].findLast(holds) ?? [...document.querySelectorAll(".control")].findLast(holds);
+      found = [...document.querySelectorAll(".control[data-path]")].findLast(holds);
       for (let node = found; node; node = node.parentElement?.closest("details")) if (node.open === false) node.open = true;
       refresh();
     }
@@ -179,7 +179,9 @@
     mount(path, host) {
       const control = E.model().controls.find((candidate) => candidate.path === path);
       if (!control) return null;
-      const node = host.appendChild(build(control, rootSlot(control), true));
+      // `reveal` must find the panel's own control, not a copy in a tab that is out of sight.
+      const copy = !E.controls.elsewhere.has(control.section);
+      const node = host.appendChild(build(control, { ...rootSlot(control), copy }, true));
       mounted.add(node);
       node.refresh();
       return node;

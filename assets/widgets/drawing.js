@@ -169,8 +169,9 @@
       if (!grip) {
         const own = [...view.curve, ...view.points].map((point) => point[1]);
         // The scale makes room for a pinned curve, unless that would flatten the one being edited.
-        const most = (view.log ? 1000 : 5) * Math.max(0, ...own) || Infinity;
-        const pinned = view.pinned.flatMap(({ points }) => points.map((point) => point[1])).filter((y) => y <= most);
+        const most = (view.log ? 1000 : 4) * Math.max(0, ...own) || Infinity;
+        const pinned = view.pinned.flatMap(({ points }) => points.map((point) => point[1])).filter((y) => y <= most)
+          .map((y) => (view.log ? y : y / 1.4)); // nobody drags it, so it needs no room above
         scale = scaleFor([0, ...own, ...pinned], view);
         drawAxes();
       }

@@ -126,8 +126,8 @@
 
     function showKey(underlay, pinned) {
       const signs = [[1, "raises"], [-1, "lowers"]].filter(([sign]) => underlay?.some((point) => sign * point[1] > 0.02));
-      const shading = signs.length > 0 && h("span", { title: SHADING }, "Shaded: where more",
-        signs.map(([, verb], i) => [i ? " or" : "", h("i", { class: `area ${verb}` }), verb]), " R₀ most");
+      const shading = signs.length > 0 && h("span", { title: SHADING }, "Shading: how much a 1% rise there ",
+        signs.map(([, verb], i) => [i ? " or" : "", signs.length > 1 && h("i", { class: `area ${verb}` }), verb]), " R₀");
       E.fill(key, shading, pinned.map(({ number }) => h("span", {}, E.pins.swatch(number), E.pins.name(number))));
     }
 

@@ -15,6 +15,7 @@ from ..lanes import Request
 from .axes import chosen
 from .overlays import names
 
+_DIGITS = {"states": 1, "wave_period": 2}
 _EMPTY = (
     "Pin this scenario, then go on editing. Pinned scenarios are drawn on the curves, the charts and the diagram, "
     "and what differs is listed here."
@@ -24,7 +25,9 @@ _EMPTY = (
 def _number(key: str, value: float | None, error: float, factor: float) -> str:
     if value is None:
         return "–"
-    return r0_text(value, error) if key == "r0" else f"{value:g}" if key == "states" else digits(factor * value, error)
+    if key == "states":
+        return f"{value:g}"
+    return r0_text(value, error) if key == "r0" else digits(factor * value, error, _DIGITS.get(key, 3))
 
 
 def _change(key: str, result: Result, factor: float) -> str:
@@ -33,7 +36,7 @@ def _change(key: str, result: Result, factor: float) -> str:
     doubt = abs(result.first or 0) * result.errors[0] + abs(result.second or 0) * result.errors[1]
     if abs(change) <= doubt:
         return "≈ 0"
-    return questions.signed(factor * change, doubt / abs(change), 1 if key == "states" else 3)
+    return questions.signed(factor * change, doubt / abs(change), _DIGITS.get(key, 3))
 
 
 def _results(scenario: Scenario, found: Comparison, against: int) -> list[Block]:
@@ -65,10 +68,10 @@ def answer(scenario: Scenario, options: Request) -> list[Block]:
     name, found = choices[against], compare(scenario.pinned[int(against)], scenario)
     rows = [[each.label, each.first, each.second] for each in found.inputs]
     tables = [
+        *_results(scenario, found, int(against)),
         blocks.table("Inputs that differ", ["Input", name, "Now"], rows)
         if rows
         else blocks.text(f"No input differs from “{name}” yet. Edit the scenario to see what changes.", "note"),
-        *_results(scenario, found, int(against)),
         *(blocks.text(text, "help") for text in found.notes),
     ]
     picture = [blocks.select("with", "Against", against, choices)] if len(choices) > 1 else []

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 import models
 from layouts import blocks
@@ -32,25 +33,27 @@ def _drawable(scenario: Scenario, by_age: dict[str, tuple[Array, Array]]) -> lis
     ]
 
 
+def _heights(x: Array, density: Array) -> Array:
+    """From −1 to 1. A spike too thin to see is cut off, or it would flatten the rest."""
+    area = cumulative_trapezoid(np.abs(density), x, initial=0)
+    width = (x[-1] - x[0]) / 50
+    return np.clip(density * width / (np.interp(x + width, x, area) - area).max(), -1, 1)
+
+
 @lane("underlay")
 def underlay(request: Request) -> dict[str, Any]:
     scenario = request.scenario()
-    return {
-        "curves": {
-            path: np.c_[x, density / np.abs(density).max()].round(3).tolist()
-            for path, _, x, density in _drawable(scenario, sensitivity.by_age(scenario))
-        }
-    }
+    curves = _drawable(scenario, sensitivity.by_age(scenario))
+    return {"curves": {path: np.c_[x, _heights(x, density)].round(3).tolist() for path, _, x, density in curves}}
 
 
 def _along(axis: str, series: list[Series]) -> Block:
     top = max(series, key=lambda each: np.abs(each.y).max())
     # Where every curve has died away there is nothing to see.
     end = max(each.x[np.abs(each.y) >= 0.005 * np.abs(top.y).max()].max(initial=0) for each in series)
-    caption = (
-        f"{top.name} counts most, at {axis} {top.x[np.abs(top.y).argmax()]:.{0 if end > 30 else 1}f}. Raise a curve "
-        "by 1% over a span, and R₀ changes by the area there, in per cent."
-    )
+    peak = top.x[np.abs(top.y).argmax()]
+    where = f"near age {peak:.0f}" if axis == "age" else f"{peak:.1f} years in"
+    caption = f"A change counts most {where}. Raise a curve by 1% over a span: R₀ moves by the area there, in per cent."
     labels = f"{axis.capitalize()} (years)", "Elasticity per year"
     figure = chart(Chart(f"by-{axis.split()[0]}", f"Elasticity by {axis}", *labels, tuple(series), caption=caption))
     figure["layout"]["xaxis"]["range"] = [float(top.x[0]), float(min(1.1 * end, top.x[-1]))]
@@ -65,10 +68,11 @@ def answer(scenario: Scenario, options: Request) -> list[Block]:
     found = models.elasticities(scenario)
     if not found.ranked:
         return [blocks.text("R₀ is 0 here, so no change in per cent moves it. Raise the strength.", "note")]
-    rows = [(name, value) for _, name, value in found.ranked]
+    one_dose = len(getattr(getattr(scenario, "vaccination", None), "doses", ())) == 1  # then "every dose" repeats it
+    rows = [(name, value) for path, name, value in found.ranked if not (one_dose and path == "vaccination")]
     effects = "; ".join(f"{name} {questions.signed(value, most=2)}" for name, value in rows[:3])
     rest = f" {len(rows) - MOST_BARS} smaller ones are not shown." if len(rows) > MOST_BARS else ""
-    summary = f"The largest: {effects}. A curve is raised at every age.{rest}"
+    summary = f"The largest: {effects}. A curve counts as raised throughout.{rest}"
     axes: dict[str, list[Series]] = {}
     for _, about, x, density in _drawable(scenario, found.by_age):
         axes.setdefault(about.axis, []).append(Series(about.label, x, density))

@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 import models
 from layouts.figures import diagram
 from models import InputError, Scenario, SolverError
@@ -13,6 +15,7 @@ from models.interface import MODELS
 from models.parameters import parameters
 from models.results import Chart, Series
 from models.scenario import STRENGTH
+from models.sensitivity import RECIPROCAL
 
 from ..lanes import Request, lane
 
@@ -47,6 +50,8 @@ def overlaid(scenario: Scenario, topic: str, own: Sequence[Chart]) -> tuple[list
         remarks += [f"{name}: {warning}" for warning in warnings]
         alike = {(each.key, each.x_label, each.y_label): each for each in theirs}
         matches = [alike.get((each.key, each.x_label, each.y_label)) for each in found]
+        if topic == "population" and np.array_equal(theirs[0].series[-1].y, own[0].series[-1].y):
+            continue  # most pins have the same one, and would only hide it
         found = [
             replace(mine, series=(*mine.series, *_leading(match, name, number))) if match else mine
             for mine, match in zip(found, matches, strict=True)
@@ -58,14 +63,17 @@ def overlaid(scenario: Scenario, topic: str, own: Sequence[Chart]) -> tuple[list
 
 @lane("pinned-branch")
 def pinned_branch(request: Request) -> dict[str, Any]:
-    """One pinned scenario along the axis of the diagram on the page, which is of `model`."""
+    """One pinned scenario along the axis of the diagram on the page, which is of `model` and `mixing`."""
     pinned, path = request.scenario(), str(request.data.get("parameter"))
     varied = parameters(pinned.bare()).get(path)
-    means = MODELS[request.choice("model", MODELS)].strength_means
+    means = MODELS[request.choice("model", MODELS)].strength_means, request.data.get("mixing") in RECIPROCAL
     if varied is None or varied.label != request.data.get("label"):
         return {"missing": "It has no such parameter."}
-    if path == STRENGTH and means != MODELS[pinned.model].strength_means:
-        return {"missing": "Strength means something else in its model."}
+    if path == STRENGTH and means != (
+        MODELS[pinned.model].strength_means,
+        pinned.transmission.mixing.kind in RECIPROCAL,
+    ):
+        return {"missing": "Strength means something else in its model or its mixing."}
     swept = pinned.replace({"sweep": {"parameter": path, "from": request.number("from"), "to": request.number("to")}})
     branch = models.branch(swept)
     states = models.summarise(pinned, eigenvalues=False).states

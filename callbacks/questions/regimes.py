@@ -1,13 +1,13 @@
 """The Regimes tab. assets/views/regimes.js asks for the map a few points at a time, and draws it."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import models
-from layouts import blocks
 from layouts.blocks import Block
 from layouts.parts import Tab
-from models import BudgetError, InputError, Scenario, regimes
+from models import BudgetError, InputError, Scenario, analysis, regimes
 from models.parameters import parameter, parameters
 from models.scenario import STRENGTH
 
@@ -24,8 +24,11 @@ _SECOND_AXES = (
 
 
 def answer(scenario: Scenario, options: Request) -> list[Block]:
+    span = analysis.strength_span(scenario)  # as on the diagram
     scenario = scenario.bare()
     known = parameters(scenario)
+    if span[0] <= scenario.strength <= span[1]:
+        known[STRENGTH] = replace(known[STRENGTH], span=span)
     x = known[chosen(options, "x", known)]
     others = {path: each for path, each in known.items() if not regimes.overlap(path, x.path)}
     usual = [path for path in (STRENGTH, *_SECOND_AXES) if path in others and others[path].value]

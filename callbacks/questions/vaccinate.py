@@ -16,6 +16,7 @@ from models.schedules import Dose, Doses
 from ..lanes import Request
 
 _PROGRAMME = "endemic-unvaccinated"
+_INSTEAD = "Both charts are for one dose, given over three months, in place of this scenario's vaccination."
 
 
 def _programme(scenario: Scenario, vaccinated: bool, dose: Dose) -> list[Block]:
@@ -29,10 +30,10 @@ def _programme(scenario: Scenario, vaccinated: bool, dose: Dose) -> list[Block]:
         doses = {"kind": "doses", "doses": [{"age": dose.age, "coverage": dose.coverage}]}
         step = blocks.button(f"Give a dose to {dose.coverage:.0%} at age {dose.age:g}", {"vaccination": doses})
     elif getattr(scenario.initial, "origin", "") == _PROGRAMME:
-        step = blocks.text("The run starts from the endemic state, and vaccination starts at year 0.", "help")
+        step = blocks.text("Vaccination starts at year 0, from the endemic state.", "help")
     else:
         step = blocks.button("Start the programme at year 0", start)
-    return [blocks.numbers(numbers), step, blocks.control("vaccination"), blocks.control("campaign")]
+    return [blocks.numbers(numbers), step, blocks.control("vaccination")]
 
 
 def _critical(scenario: Scenario, dose: Dose, needed: float | None, alone: bool) -> list[Block]:
@@ -81,16 +82,18 @@ def answer(scenario: Scenario, options: Request) -> list[Block]:
     doses = [dose for dose in schedule.doses if dose.age < scenario.max_age] if isinstance(schedule, Doses) else []
     dose = min(doses, key=lambda dose: dose.age, default=Dose(age=min(1, scenario.max_age / 2), coverage=0.9))
     vaccinated = bool(doses or scenario.curve("vaccination").integral(scenario.max_age) > 0)
-    needed, alone = vaccination.critical_coverage(scenario, dose.age, efficacy=dose.efficacy), len(doses) == 1
+    needed = vaccination.critical_coverage(scenario, dose.age, efficacy=dose.efficacy)
+    # Only then is the scenario a point on the charts.
+    alone = len(doses) == 1 and (dose.window or getattr(schedule, "window", 0)) == Doses.model_fields["window"].default
     critical = _critical(scenario, dose, needed, alone)
     if vaccinated and not alone:
-        critical.append(blocks.text("Both charts are for one dose in place of this scenario's vaccination.", "help"))
+        critical.append(blocks.text(_INSTEAD, "help"))
     weights = blocks.control("harm")
     if scenario.harm is None:
         weights = blocks.button("Draw harm by age", {"harm": vaccination.PREGNANCY})
     return [
         blocks.column("programme", _programme(scenario, vaccinated, dose)),
-        blocks.column("critical", critical),
+        blocks.column("critical", [*critical, blocks.control("campaign")]),
         blocks.column("harm", [_harm(scenario, dose, needed, alone), weights]),
     ]
 

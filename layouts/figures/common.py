@@ -26,7 +26,7 @@ ROLES = {
     "force": "force",
     "population": "neutral",
 }
-PIN_DASHES = {"pin-0": "dash", "pin-1": "dot", "pin-2": "dashdot", "pin-3": "longdash"}
+PIN_DASHES = {"pin-0": "dot", "pin-1": "dashdot", "pin-2": "longdash", "pin-3": "dash"}
 ROLES |= {pin: pin for pin in PIN_DASHES}
 _OTHERS = ("accent", "force", "aids", "neutral", "vaccinated", "susceptible")
 

@@ -27,7 +27,7 @@ def _shaded(start: float, end: float, label: str) -> dict[str, object]:
 def critical(curve: CriticalCurve, oldest: float, here: Sequence[tuple[float, float]], summary: str) -> Figure:
     """`here` holds the scenario's own (age, coverage), if it has just one dose."""
     last = float(curve.ages[-1]) if len(curve.ages) else 0.0
-    end = min(oldest, max(10, 1.5 * last, *(1.2 * age for age, _ in here)))
+    end = min(oldest, max(5, 1.5 * last, *(1.2 * age for age, _ in here)))
     traces = [line(curve.ages, 100 * curve.coverages, "Brings R₀ to 1", "var(--vaccinated)", width=2.5)]
     return figure(
         "critical", "Critical coverage by age at the dose", summary,
@@ -54,21 +54,16 @@ def harm(coverages: Array, harms: Array, here: Sequence[tuple[float, float]], su
 
 
 def ranking(rows: Sequence[tuple[str, float]], summary: str) -> Figure:
-    names, values = [plain(label) for label, _ in rows], [value for _, value in rows]
+    names = [f"{plain(label)} <b>{signed(value, most=2)}</b>" for label, value in rows]
+    values = [value for _, value in rows]
     bars = {
         "type": "bar", "orientation": "h", "x": values, "y": names,
         "marker": {"color": ["var(--infected)" if value > 0 else "var(--susceptible)" for value in values]},
-        "text": [signed(value, most=2) for value in values], "textposition": "outside", "cliponaxis": False,
-        "textfont": {"size": 11}, "constraintext": "none", "hovertemplate": "%{y}: %{x:.3f}<extra></extra>",
+        "hovertemplate": "%{y}<extra></extra>",
     }  # fmt: skip
-    low, high = min(0, *values), max(0, *values)
-    room = 0.2 * (high - low)
     return figure(
         "ranking", "What R₀ depends on most", summary, [bars],
-        xaxis=axis(
-            "% change in R₀ for a 1% rise", range=[low - room * (low < 0), high + room],
-            zeroline=True, zerolinecolor="var(--muted)",
-        ),
+        xaxis=axis("% change in R₀ for a 1% rise", zeroline=True, zerolinecolor="var(--muted)"),
         yaxis={"type": "category", "autorange": "reversed", "dtick": 1}, bargap=0.3, hovermode="closest",
     )  # fmt: skip
 
