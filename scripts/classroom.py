@@ -15,7 +15,7 @@ import numpy as np
 from callbacks import edits
 from callbacks.registry import TABS
 
-from .servers import serving, table
+from .servers import run, serving, table
 from .visitor import LANES, Data, Record, Visitor
 
 CONFIG = edits.config(TABS)
@@ -128,4 +128,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    run(main)

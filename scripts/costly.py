@@ -15,7 +15,7 @@ from models.scenario import STRENGTH
 
 from .classroom import HEADING, attend, row, tabs_of
 from .extremes import scenarios
-from .servers import Server, serving, status, table
+from .servers import Server, run, serving, status, table
 from .visitor import LANES, Data, Visitor, post
 
 MEGABYTES = 400  # a worker's target
@@ -112,4 +112,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    run(main)

@@ -17,7 +17,7 @@ from playwright.sync_api import sync_playwright
 
 import models
 
-from .servers import ROOT, Server, free_port, serving, table, until
+from .servers import ROOT, Server, free_port, run, serving, table, until
 
 User = importlib.import_module("tests.browser.user").User  # by name, or mypy would want types in the tests
 PREFIX = "/class/epilexis/"
@@ -127,4 +127,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    run(main)

@@ -105,6 +105,12 @@ def serving(
             server.kill()
 
 
+def run(main: Callable[[], int]) -> None:
+    """Exits with a trial's status. SIGTERM unwinds it too, so that it leaves no server behind."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
+    sys.exit(main())
+
+
 def table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Prints Markdown, for docs/hosting.md."""
     print()

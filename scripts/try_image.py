@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 from .classroom import EXAMPLES, tabs_of
-from .servers import children, free_port, get, serving, status, table
+from .servers import children, free_port, get, run, serving, status, table
 from .visitor import LANES, post
 
 PREFIX = "/class/epilexis/"
@@ -90,4 +90,4 @@ def main(builder: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    raise SystemExit(main(sys.argv[1:]))
+    run(lambda: main(sys.argv[1:]))
