@@ -63,7 +63,13 @@ def _gunicorn(server: Any, listener: socket.socket, workers: int) -> None:
         def load(self) -> Any:
             return server
 
-    Application().run()
+    try:
+        Application().run()
+    except SystemExit as stop:  # how workers end too
+        # Taking the interpreter apart costs each process seconds, of the few that a container gets, and saves nothing.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(stop.code if isinstance(stop.code, int) else int(stop.code is not None))
 
 
 def _waitress(server: Any, listener: socket.socket) -> None:
