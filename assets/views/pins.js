@@ -9,7 +9,8 @@
   const keep = (pins) => E.state.set("pinned", pins.length ? pins : undefined);
   const swatch = (number) => E.svg("svg", { class: "swatch", viewBox: "0 0 24 8", "aria-hidden": "true" },
     E.svg("path", { class: `ghost pin-${number}`, d: "M0 4H24" }));
-  const undo = { label: "Undo", run: () => E.state.undo() };
+  // The offer outlasts later edits, so it does not use the last step of the history.
+  const undo = (run) => ({ label: "Undo", run });
 
   /** Legends tell scenarios apart by name, so no two have the same. */
   function unique(wanted, except) {
@@ -31,17 +32,19 @@
   }
 
   function load(number) {
+    const before = E.state.own();
     const { survey, pinned } = E.state.get();
     try {
       E.open({ ...(survey && { survey }), ...all()[number], pinned });
-      E.messages.toast(`Now editing a copy of “${name(number)}”.`, undo);
+      E.messages.toast(`Now editing a copy of “${name(number)}”.`, undo(() => E.state.load(before)));
     } catch (error) {
       E.messages.toast(`This pinned scenario cannot be opened. ${error.message}`);
     }
   }
 
   function remove(number) {
-    E.messages.toast(`Removed “${name(number)}”.`, undo);
+    const removed = all()[number];
+    E.messages.toast(`Removed “${name(number)}”.`, undo(() => all().length < MOST && keep(all().toSpliced(number, 0, removed))));
     keep(all().toSpliced(number, 1));
   }
 

@@ -67,6 +67,8 @@ def test_a_pin_is_drawn_everywhere_and_outlives_an_example_and_the_link(user, vi
     assert (other.scenario("name"), other.scenario("max_age")) == ("Renamed", 60)
     other.press("Remove pinned scenario 1")
     assert other.scenario("pinned") is None and "Renamed" not in other.figure("diagram")
+    other.page.locator("#toast").get_by_role("button", name="Undo").click()
+    assert other.scenario("pinned.0.name") == "Renamed"
 
 
 def test_a_drag_asks_nothing_for_pins_shading_or_another_axis(user):
