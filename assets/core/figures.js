@@ -24,12 +24,13 @@
     document.head.append(script);
   }));
 
-  /** A copy of a figure with every "var(--name)" replaced by the theme's value. */
+  /** A copy of a figure with every "var(--name)" replaced by the theme's value, and type and lines at its scale. */
   function themed(figure) {
     const style = getComputedStyle(document.documentElement);
     const scale = Number(style.getPropertyValue("--figure-scale")) || 1;
     const walk = (value, key = "") => {
-      if (/font$/.test(key) && value?.size) return { ...walk(value), size: value.size * scale };
+      const measure = key === "line" ? "width" : /font$|^marker$/.test(key) && "size";
+      if (measure && typeof value?.[measure] === "number") return { ...walk(value), [measure]: value[measure] * scale };
       if (typeof value === "string") return /^var\(--[\w-]+\)$/.test(value) ? style.getPropertyValue(value.slice(4, -1)).trim() : value;
       if (Array.isArray(value)) return value.map((each) => walk(each));
       return value && typeof value === "object" ? Object.fromEntries(Object.entries(value).map(([k, v]) => [k, walk(v, k)])) : value;

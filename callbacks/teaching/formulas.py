@@ -55,7 +55,7 @@ def _measure(node: ast.expr) -> Formula:
     return lambda before, now: MEASURES[name](before if earlier else now, *arguments)
 
 
-def _combined(kind: type, a: Amount, b: Amount) -> Amount:
+def _combined(kind: type[ast.operator], a: Amount, b: Amount) -> Amount:
     value = _ARITHMETIC[kind](a.value, b.value) if b.value or kind is not ast.Div else math.nan
     if not math.isfinite(value):
         raise Absent

@@ -50,7 +50,7 @@ def _look(name: str) -> str:
 
 def _paths(changes: dict[str, Any]) -> dict[str, Any]:
     """TOML reads transmission.strength = 2 as a table, which must not replace the rest of the transmission."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in changes.items():
         group = key in ("transmission", "season") and isinstance(value, dict)
         flat |= {f"{key}.{inner}": each for inner, each in value.items()} if group else {key: value}

@@ -11,7 +11,8 @@ CURVE = "transmission.susceptibility"
 # Whether the element is whole on the screen, with nothing else over its corners.
 UNCOVERED = """node => {
   const { left, right, top, bottom } = node.getBoundingClientRect();
-  return [left + 5, right - 5].every((x) => [top + 5, bottom - 5].every((y) => node.contains(document.elementFromPoint(x, y))));
+  const holds = (x, y) => node.contains(document.elementFromPoint(x, y));
+  return [left + 5, right - 5].every((x) => holds(x, top + 5) && holds(x, bottom - 5));
 }"""
 
 
@@ -48,7 +49,8 @@ def test_a_lesson_is_followed_by_keyboard_and_hand_and_survives_a_reload(user):
 
 
 def test_every_size_holds_the_tools_the_tabs_and_what_a_lesson_points_at(user):
-    for width, height in ((1440, 900), (1280, 720), (390, 844)):
+    sizes = ((1440, 900), (1280, 720), (390, 844))
+    for width, height in sizes:
         user.resize(width, height)
         assert uncovered(user, ".top .tool")
         assert user.page.evaluate("document.documentElement.scrollWidth") == width
@@ -58,10 +60,12 @@ def test_every_size_holds_the_tools_the_tabs_and_what_a_lesson_points_at(user):
             user.control("recovery")
             assert uncovered(user, "[data-path=recovery] .drawing") and uncovered(user, "#surface-map")
             expect(user.page.locator(".glance:visible")).to_have_text(f"R₀ {user.number('r0')}")
-        user.page.evaluate("epilexis.lesson.go('outside-source', 1)")
+    user.page.evaluate("epilexis.lesson.go('outside-source', 1)")
+    for width, height in reversed(sizes):
+        if width > 1000:
+            user.resize(width, height)
         assert uncovered(user.wait(), "#controls .slider") and uncovered(user, ".card.diagram")
         expect(user.page.locator("#lesson-text p")).to_be_in_viewport(ratio=0.99)
-        user.start_again()
 
 
 def test_presenting_enlarges_figures_keeps_the_chosen_controls_and_ends_with_escape(user):

@@ -15,29 +15,68 @@ UNSTABLE_BETWEEN_HOPFS = ["hopfs == 2", "hopf_r0(1) < r0 < hopf_r0(2)", "states 
 # (example, changes, checks); "before" is the example as it stands.
 CLAIMS = [
     ("measles-uk", {}, ["r0 == r0_unvaccinated"]),
-    ("measles-uk", {"transmission.susceptibility": LOWER}, ["r0 < 0.8 * before.r0", "wave_period > 1.1 * before.wave_period"]),
-    ("rubella-uk", {"vaccination": 0, "campaign": None}, [
-        "before.lowest(0, 10) < 0.05 * prevalence", "before.highest(5, 40) > 0.5 * prevalence", "before.mean_age > 1.5 * mean_age",
-    ]),
+    (
+        "measles-uk",
+        {"transmission.susceptibility": LOWER},
+        ["r0 < 0.8 * before.r0", "wave_period > 1.1 * before.wave_period"],
+    ),
+    (
+        "rubella-uk",
+        {"vaccination": 0, "campaign": None},
+        [
+            "before.lowest(0, 10) < 0.05 * prevalence",
+            "before.highest(5, 40) > 0.5 * prevalence",
+            "before.mean_age > 1.5 * mean_age",
+        ],
+    ),
     ("hepatitis-b-nigeria", {}, ["setting('recovery', 2) < 0.2 * setting('recovery', 30)", "prevalence > 0.01"]),
     ("hepatitis-b-nigeria", {"vaccination.doses.0.coverage": 0.9}, ["states == 0"]),
     ("spillover", {}, ["r0 < 1", "stable_states == 1", "lowest(50, 100) > 0.01", "has_threshold == 0"]),
     ("oscillation", {"horizon": 400}, [*UNSTABLE_BETWEEN_HOPFS, "highest(300, 400) > 3 * prevalence"]),
-    ("three-states", {}, ["folds == 2", "states == 3", "prevalence(3) < 1.05 * prevalence(1)", "mean_age(1) > 1.5 * mean_age(3)"]),
-    ("hiv-persisting", {"initial.infected": 0.001}, ["r0 < 1", "highest(90, 100) < 0.0002", "before.lowest(90, 100) > 0.5"]),
-    ("hiv-persisting", {}, ["setting('transmission.infectiousness', 20) > 10 * setting('transmission.infectiousness', 40)"]),
+    (
+        "three-states",
+        {},
+        ["folds == 2", "states == 3", "prevalence(3) < 1.05 * prevalence(1)", "mean_age(1) > 1.5 * mean_age(3)"],
+    ),
+    (
+        "hiv-persisting",
+        {"initial.infected": 0.001},
+        ["r0 < 1", "highest(90, 100) < 0.0002", "before.lowest(90, 100) > 0.5"],
+    ),
+    (
+        "hiv-persisting",
+        {},
+        ["setting('transmission.infectiousness', 20) > 10 * setting('transmission.infectiousness', 40)"],
+    ),
     ("hiv-acute", {}, ["setting('infectivity', 0.2) > 10 * setting('infectivity', 0.3)"]),
-    ("hiv-waves", {"horizon": 300}, [
-        *UNSTABLE_BETWEEN_HOPFS, "highest(250, 300) > 2 * lowest(250, 300)",
-        "setting('infectivity', 2) == 0", "setting('progression', 8) == 0", "setting('progression', 12) >= 1",
-    ]),
-    ("winter-infection", {"transmission.susceptibility": {"kind": "steps", "at": [0, 15], "values": [0, 0.8]}}, [
-        "before.states == 1", "states == 0", "20 < 365 / setting('recovery') < 22",
-    ]),
+    (
+        "hiv-waves",
+        {"horizon": 300},
+        [
+            *UNSTABLE_BETWEEN_HOPFS,
+            "highest(250, 300) > 2 * lowest(250, 300)",
+            "setting('infectivity', 2) == 0",
+            "setting('progression', 8) == 0",
+            "setting('progression', 12) >= 1",
+        ],
+    ),
+    (
+        "winter-infection",
+        {"transmission.susceptibility": {"kind": "steps", "at": [0, 15], "values": [0, 0.8]}},
+        [
+            "before.states == 1",
+            "states == 0",
+            "20 < 365 / setting('recovery') < 22",
+        ],
+    ),
     ("winter-infection", {f"{SWING}.values": [0.3, 0.8, 0.8, 0.2]}, ["season_low < 0.6 * before.season_low"]),
-    ("misleading-means", {f"{SWING}.values": [0, 0]}, ["before.r0_of_means < 1 < before.r0", "before.stable_states == 1", "states == 0"]),
+    (
+        "misleading-means",
+        {f"{SWING}.values": [0, 0]},
+        ["before.r0_of_means < 1 < before.r0", "before.stable_states == 1", "states == 0"],
+    ),
     ("misleading-means", {"transmission.mixing.matrix.1.1": 0.25}, [f"setting('{SWING}', 30) == 0", "states == 0"]),
-]  # fmt: skip
+]
 
 
 def test_every_example_has_its_claims_checked():
