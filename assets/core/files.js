@@ -5,7 +5,7 @@
 
   /** Letters and digits only, so that no system reads a path, an option or a hidden file into a name. */
   function fileName(parts, extension) {
-    const slug = (text) => [...(String(text ?? "").match(/[\p{L}\p{M}\p{N}]+/gu) ?? []).join("-")].slice(0, 30).join("").replace(/-$/, "");
+    const slug = (text) => [...(String(text ?? "").match(/[\p{L}\p{M}\p{N}]+/gu) ?? []).join("-")].slice(0, 40).join("").replace(/-$/, "");
     return `${["epilexis", ...parts.map(slug)].filter(Boolean).join("_").toLowerCase()}.${extension}`;
   }
 

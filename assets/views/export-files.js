@@ -110,7 +110,8 @@
     const rest = [];
     for (const part of parts) {
       about.push(...part.warnings.map((warning) => [part.title, "Warning", warning]));
-      for (const block of part.blocks) {
+      // The 3D view has the numbers of the map.
+      for (const block of part.blocks.filter(({ figure }) => !figure?.layout.scene)) {
         if (!block.figure && block.type !== "table") {
           if (prose(block)) about.push([part.title, "Note", prose(block)]);
           continue;

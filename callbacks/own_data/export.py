@@ -12,12 +12,13 @@ from layouts.blocks import Block
 from layouts.figures import diagram, surface
 from layouts.figures.charts import chart
 from layouts.parts import Tool
-from models import Scenario
+from models import Scenario, countries
 from models.charts import charts
 from models.compare import compare
 from models.editing import sources
 from models.fields import walk
 from models.interface import MODELS
+from models.scenario import Introduced
 
 from ..lanes import Request, lane
 from ..questions.axes import drawable
@@ -78,7 +79,10 @@ def _results(scenario: Scenario, options: Request) -> Part:
 def _described(value: Any) -> str:
     """A parameter's JSON in words. Long lists are only counted: the whole scenario stands beside this."""
     if isinstance(value, dict):
-        return "; ".join(_described(v) if key == "kind" else f"{key} {_described(v)}" for key, v in value.items())
+        if value.get("kind") == "country":
+            return f"{countries.names()[value['code']]} {value.get('year', '')}".strip()
+        named = {key: each for key, each in value.items() if key != "kind" or each not in value}
+        return "; ".join(each if key == "kind" else f"{key}: {_described(each)}" for key, each in named.items())
     if isinstance(value, list):
         if value and isinstance(value[0], list):
             return f"of {len(value)} × {len(value)}"
@@ -91,7 +95,8 @@ def _parameters(scenario: Scenario) -> Block:
     for _, about, value in walk(scenario):
         if value is not None:
             plain = value.model_dump(mode="json", exclude_none=True) if hasattr(value, "model_dump") else value
-            rows.append((about.label, _described(plain), about.unit))
+            if not isinstance(value, Introduced):  # its shares have rows of their own
+                rows.append((about.label, _described(plain), about.unit))
     if survey := scenario.survey:
         kind = "Simulated survey" if survey.simulated else "Survey"
         rows.append((kind, f"{survey.name or 'No name'}: {sum(survey.total):,.0f} people", ""))

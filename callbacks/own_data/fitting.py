@@ -26,14 +26,9 @@ def _question(scenario: Scenario) -> Scenario:
     return scenario.structure().model_copy(update={"survey": scenario.survey})
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=24)
 def _fit(question: Scenario, min_age: float, free: bool) -> Fit:
     return models.fit(question, min_age=min_age, free_susceptibility=free)
-
-
-@lru_cache(maxsize=4)
-def _compared(question: Scenario, min_age: float) -> dict[str, Fit]:
-    return compare_mixing(question, min_age=min_age)
 
 
 def settings(options: Request) -> tuple[float, bool]:
@@ -64,7 +59,7 @@ def _failure(what: str, error: InputError | SolverError, remedy: str) -> Block:
 def comparison(scenario: Scenario, options: Request) -> Block:
     min_age, free = settings(options)
     try:
-        fits = _compared(_question(scenario), min_age)
+        fits = compare_mixing(_question(scenario), lambda each: _fit(each, min_age, False))
     except (InputError, SolverError) as error:
         return _failure("Mixing was not compared.", error, "Keep the susceptibility fixed, or use fewer bands.")
     best = min(found.aic for found in fits.values())
@@ -137,7 +132,10 @@ def _answer(scenario: Scenario, options: Request) -> list[Block]:
             *(blocks.figure(chart(each)) for each in charts(found, options)),
         ]
     name = "Simulated survey: not real data" if survey.simulated else f"Survey: {survey.name or 'no name'}"
-    source = [blocks.button("Remove", {"survey": None}), *(_simulation(scenario, options) if survey.simulated else [])]
+    source = [
+        blocks.button("Remove the survey", {"survey": None}),
+        *(_simulation(scenario, options) if survey.simulated else []),
+    ]
     label = blocks.text(name, "warning" if survey.simulated else "")
     side = [label, *side, blocks.text(notes, "help"), *source, upload]
     return [blocks.column("estimate", side), blocks.column("fitted", main)]

@@ -1,5 +1,6 @@
 """Around the fit: simulated surveys, other mixing assumptions, and the figures."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ def simulate_survey(scenario: Scenario, people: int = 2000, seed: int = 0) -> di
         raise InputError(f"{people} people cannot be surveyed here. Use 50 to 10,000,000.", "people")
     states, system = analysis.endemic_states(sir_family(scenario))
     assert isinstance(system, SirSystem)
-    age = np.arange(1 if scenario.max_age >= 3 else 0, min(45, int(scenario.max_age))) + 0.5
+    age = np.arange(1 if scenario.max_age >= 3 else 0, min(45, int(scenario.max_age))).astype(float) + 0.5
     total = np.diff(np.linspace(0, people, len(age) + 1).round()).astype(int)
     share = positive_share(system, states[-1] if states else None, scenario.strength, age)
     positive = np.random.default_rng(seed).binomial(total, np.clip(share, 0, 1))
@@ -33,7 +34,7 @@ def simulate_survey(scenario: Scenario, people: int = 2000, seed: int = 0) -> di
     }
 
 
-def compare_mixing(scenario: Scenario, *, min_age: float = 0.0) -> dict[str, Fit]:
+def compare_mixing(scenario: Scenario, fitter: Callable[[Scenario], Fit] = fit) -> dict[str, Fit]:
     """The fit under the scenario's mixing and under standard alternatives, by name, with the lowest AIC first."""
     own = scenario.to_dict()["transmission"]["mixing"]
     options = {
@@ -46,10 +47,7 @@ def compare_mixing(scenario: Scenario, *, min_age: float = 0.0) -> dict[str, Fit
     options = {name + " (this scenario)" * (mixing == own): mixing for name, mixing in options.items()}
     if own not in options.values():
         options["This scenario's mixing"] = own
-    fits = {
-        name: fit(scenario.replace({"transmission.mixing": mixing}), min_age=min_age)
-        for name, mixing in options.items()
-    }
+    fits = {name: fitter(scenario.replace({"transmission.mixing": mixing})) for name, mixing in options.items()}
     return dict(sorted(fits.items(), key=lambda item: item[1].aic))
 
 

@@ -113,7 +113,7 @@ def test_a_fit_that_fails_keeps_its_way_out(monkeypatch):
     monkeypatch.setattr(lanes, "SECONDS", 0)
     shown = fit_tab(SMALL | {"survey": SURVEY, "recovery": 1.01}, free=True)
     assert "Keep the susceptibility fixed" in said(shown)
-    assert changes(shown, "Remove") == {"survey": None}
+    assert changes(shown, "Remove the survey") == {"survey": None}
 
 
 def test_exported_numbers_are_the_solvers_own():
@@ -130,7 +130,7 @@ def test_exported_numbers_are_the_solvers_own():
     assert ask("export", part="results")["sheets"]["results"]["rows"][0][1:3] == ["R0", summary.threshold.r0]
 
 
-@pytest.mark.parametrize("key", ["measles-uk", "hiv-persisting", "winter-infection"])
+@pytest.mark.parametrize("key", ["spillover", "hiv-persisting", "winter-infection"])
 def test_every_figure_of_a_models_own_views_has_exact_numbers(key):
     scenario = models.example(key).replace({"horizon": 5}).to_dict()
     for part in ("results", "surface", "age", "time", "kernel", "eigenvalues", "theory"):
@@ -143,6 +143,16 @@ def test_the_solvers_doubts_go_with_every_part(monkeypatch, part):
     real = models.analysis._threshold
     monkeypatch.setattr(models.analysis, "_threshold", lambda *args: (real(*args)[0], ("R0 has not converged.",)))
     assert ask("export", part=part)["warnings"] == ["R0 has not converged."]
+
+
+def test_a_comparison_exports_its_true_differences_and_the_pinned_results():
+    scenario = SMALL | {"pinned": [SMALL | {"recovery": 2}]}
+    now = models.read_scenario(scenario)
+    first, second = (models.simulate(each).surfaces["prevalence"] for each in (*now.pinned, now))
+    change = ask("export", scenario=scenario, part="compare")["sheets"]["differences"]["z"]
+    assert np.allclose(change, second - first, rtol=0, atol=1e-12)
+    pinned = ask("export", scenario=scenario, part="results", options={"pin": 1})["sheets"]["results"]["rows"][0]
+    assert pinned[:3] == ["Pinned scenario 1", "R0", models.summarise(now.pinned[0]).threshold.r0]
 
 
 def test_the_python_reproduces_the_results(monkeypatch, capsys):
