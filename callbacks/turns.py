@@ -16,7 +16,7 @@ PLACES = 6  # requests at work in one worker
 THREADS = PLACES + 4  # the others say "busy", and serve files and the health check
 CROWD = 2  # with this many other pages at work, only urgent requests start at once
 SLOW = 0.1  # seconds of work: a kind of request that usually takes more can wait
-COSTLY = 1.0  # seconds of work in a request that is usually quick: its page has a costly scenario
+COSTLY = 0.5  # seconds of work in an urgent request, or twice that in an ordinary one: its page's scenario is costly
 OVERDUE = 0.5  # seconds on the clock
 PATIENCE = 2.5  # seconds of being turned away, after which a request no longer gives way to quicker ones
 _REMEMBERED = 1000
@@ -49,7 +49,7 @@ class Turns:
         if turn.costly and any(each.urgent == turn.urgent for each in own):
             return False
         if turn.urgent:
-            return not turn.costly or sum(each.costly for each in others) < 2
+            return not turn.costly or sum(each.costly and each.urgent for each in others) < (1 if patient else 2)
         if any(turn.started - each.started > OVERDUE and not each.slow for each in own):
             return False
         if not (turn.slow or turn.costly):
@@ -64,7 +64,7 @@ class Turns:
         )
 
     def _learn(self, turn: Turn, seconds: float) -> None:
-        if seconds > COSTLY and not turn.slow:
+        if seconds > (COSTLY if turn.urgent else 2 * COSTLY) and not turn.slow:
             self._costly_until[turn.page] = time.monotonic() + 10
         if not turn.costly:
             self._costs.setdefault(turn.kind, deque(maxlen=10)).append(min(seconds, 5 * SLOW))

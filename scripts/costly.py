@@ -106,7 +106,12 @@ def main() -> int:
         records = [record for visitor in others for record in visitor.records]
         print(f"Five visitors beside one with costly scenarios; {memory:.0f} MB at most in a worker:")
         table(HEADING, [row(lane, records) for lane in LANES])
-        faults += [record.message for record in records + costly.records if record.outcome == "failure"]
+        for record in records + costly.records:
+            if record.outcome == "failure":
+                faults.append(
+                    f"{'another' if record in records else 'the costly'} visitor, {record.lane}: {record.message}"
+                )
+                print(faults[-1])
     print(f"{len(faults)} requests failed, or took over {lanes.SECONDS + OVERRUN:g} s or {MEGABYTES} MB.")
     return int(bool(faults))
 

@@ -60,6 +60,12 @@ def test_a_costly_page_holds_two_places_and_others_still_get_everything(worker):
     assert worker.admits("b", slow=True, waited=turns.PATIENCE)
 
 
+def test_costly_pages_take_turns(worker):
+    assert worker.start("a", costly=True, urgent=True)
+    assert not worker.admits("b", costly=True, urgent=True)
+    assert sum(worker.start(page, costly=True, urgent=True, waited=60) for page in "bcdef") == 1
+
+
 def test_a_page_whose_request_is_overdue_starts_only_urgent_ones(worker):
     worker.start("a", started=time.monotonic() - 2 * turns.OVERDUE)
     assert not worker.admits("a")
@@ -69,7 +75,7 @@ def test_a_page_whose_request_is_overdue_starts_only_urgent_ones(worker):
 
 def test_slow_kinds_and_costly_pages_are_learnt(worker, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(time, "thread_time", itertools.count(step=2 * turns.COSTLY).__next__)
+        patch.setattr(time, "thread_time", itertools.count(step=3 * turns.COSTLY).__next__)
         worker.admits("a", "new lane")
     worker.start("b", urgent=True)
     assert not worker.admits("c", "new lane")
