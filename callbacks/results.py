@@ -1,16 +1,19 @@
 """The lanes behind what is always in view: the headline, the surface and the diagram."""
 
+import math
 from typing import Any
 
 import models
 from layouts import headline
 from layouts.figures import diagram, surface
-from models import Scenario, SolverError
+from models import BudgetError, Scenario, SolverError
+from models.results import Run
 
 from .lanes import Request, lane
 from .questions.axes import drawable
 
 DRAFT_TOLERANCE = 0.1  # for the surface while the hand is moving
+REFINING_SECONDS = 1.5  # the headline waits for the run, so a stubborn one is shown with its error instead
 
 
 def _headline(scenario: Scenario, stability: bool) -> dict[str, Any]:
@@ -26,12 +29,20 @@ def _headline(scenario: Scenario, stability: bool) -> dict[str, Any]:
     }
 
 
+def _run(scenario: Scenario, draft: bool) -> Run:
+    try:
+        with models.budget(REFINING_SECONDS):
+            return models.simulate(scenario, tolerance=DRAFT_TOLERANCE) if draft else models.simulate(scenario)
+    except BudgetError:
+        return models.simulate(scenario, tolerance=math.inf)
+
+
 @lane("live")
 def live(request: Request) -> dict[str, Any]:
     scenario = request.scenario()
     result, draft = _headline(scenario, stability=False), request.flag("draft")
     try:
-        run = models.simulate(scenario, tolerance=DRAFT_TOLERANCE) if draft else models.simulate(scenario)
+        run = _run(scenario, draft)
     except SolverError as error:  # the numbers above still stand
         return result | {"run_error": f"The run over time is not shown. {error}", "run_notes": [], "run_warnings": []}
     # The choice may be left over from a model with other compartments.

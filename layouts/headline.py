@@ -13,7 +13,7 @@ def _tile(key: str, label: str, value: str, unit: str = "", help: str = "") -> T
     return {"key": key, "label": label, "value": value, "unit": unit, "help": help}
 
 
-def _r0(value: float, error: float) -> str:
+def r0_text(value: float, error: float) -> str:
     """Close to 1, as many more digits as are right and needed to show the side."""
     texts = (digits(value, error, most) for most in range(3, 7))
     return next((text for text in texts if not 0.9 < value < 1.1 or float(text) != 1), digits(value, error))
@@ -50,7 +50,7 @@ def tiles(summary: Summary, *, judged: bool) -> list[Tile]:
     """The main numbers. `judged` says whether stability has been looked for."""
     threshold = summary.threshold
     meaning = "Infections caused by one infection, where nobody else is infected. Vaccination is counted."
-    found = [_tile("r0", "R₀", _r0(threshold.r0, threshold.error), help=meaning)]
+    found = [_tile("r0", "R₀", r0_text(threshold.r0, threshold.error), help=meaning)]
     states = [state for state in summary.states if state.stable] or list(summary.states)
     if states:
         factor, unit = share_unit(states[-1].prevalence)
@@ -76,7 +76,7 @@ def details(summary: Summary) -> list[Tile]:
     ]
     if threshold.type_r is not None and not math.isclose(threshold.type_r, threshold.r0, rel_tol=1e-6):
         meaning = "Infections by contact per infection by contact, through any chain of births."
-        found.append(_tile("type_r", "Type number", _r0(threshold.type_r, threshold.error), help=meaning))
+        found.append(_tile("type_r", "Type number", r0_text(threshold.type_r, threshold.error), help=meaning))
     if (rate := threshold.growth_rate) and not summary.outside_source and abs(rate) > 1e-4:
         label = "A few cases double in" if rate > 0 else "A few cases halve in"
         meaning = f"The growth rate while infection is rare is {digits(rate, threshold.error, 2)} a year."

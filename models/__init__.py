@@ -2,6 +2,7 @@
 
 from .analysis import simulate, summarise, with_r0
 from .catalogue import example
+from .compare import compare
 from .errors import BudgetError, InputError, SolverError
 from .reading import read_scenario
 from .regimes import regime_map
@@ -21,6 +22,7 @@ __all__ = [
     "SolverError",
     "branch",
     "budget",
+    "compare",
     "critical_coverage",
     "elasticities",
     "example",

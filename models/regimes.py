@@ -43,7 +43,7 @@ def _outcome(scenario: Scenario, stability: bool) -> Outcome:
     strength = scenario.strength
     for level in range(analysis.FINEST):
         system, finer = analysis.system(scenario, level), analysis.system(scenario, level + 1)
-        states, r0 = system.states(strength, False), finer.r0(strength)
+        states, r0 = system.states(strength, stability), finer.r0(strength)
         changes = [analysis.state_change(state, finer.follow(state, strength)) for state in states]
         # Next to the threshold a state is so small that only its absolute error can be.
         error = max(

@@ -6,7 +6,7 @@ from layouts import blocks
 from layouts.blocks import Block
 from layouts.figures import questions, surface
 from layouts.figures.common import digits, share_unit
-from layouts.headline import _r0 as r0_text
+from layouts.headline import r0_text
 from layouts.parts import Tab, Tool
 from models import InputError, Scenario, SolverError
 from models.compare import Comparison, Result, compare, results

@@ -8,7 +8,7 @@ from layouts import blocks
 from layouts.blocks import Block
 from layouts.figures import questions
 from layouts.figures.common import digits
-from layouts.headline import _r0 as r0_text
+from layouts.headline import r0_text
 from layouts.parts import Tab
 from models import Scenario, SolverError, analysis, vaccination
 from models.schedules import Dose, Doses

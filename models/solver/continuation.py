@@ -115,11 +115,11 @@ def _fold(image: Image, first: Point, second: Point) -> Point:
 
 
 def trace(image: Image, start: Point, reach: float) -> tuple[list[Point], bool]:
-    """The branch from `start` until the strength passes `reach`, folds included, and whether it got there."""
+    """The branch from `start` with its folds, until it passes `reach`, closes or vanishes; and whether it did."""
     points, step = [start], 1.0
     for _ in range(_MAX_STEPS):
         last = points[-1]
-        if last.strength > reach:
+        if last.strength > reach or last.x[:-1].max() < start.x[:-1].max() - 25:
             return points, True
         guess = last.x + step * last.tangent
         point = correct(image, guess, last.tangent, 5, 1e-4)
@@ -132,10 +132,23 @@ def trace(image: Image, start: Point, reach: float) -> tuple[list[Point], bool]:
         slopes = last.tangent[-1], point.tangent[-1]
         if slopes[0] * slopes[1] < 0 and min(map(abs, slopes)) > _FLAT:
             points.append(_fold(image, last, point))
+        chord = point.x - last.x
+        share = (start.x - last.x) @ chord / (chord @ chord)
+        if len(points) > 3 and 0 < share <= 1 and np.abs(last.x + share * chord - start.x).max() < 0.05 * step:
+            return [*points, start], True
         points.append(point)
         step *= min(2.0, 0.8 * math.sqrt(0.08 / (miss + 1e-12)), 0.14 * step / (miss + 1e-12))
         step = min(step, 3.0, 0.7 / max(abs(slopes[1]), 1e-9))
     return points, False
+
+
+def trace_through(image: Image, point: Point, reach: float) -> list[Point]:
+    """The branch on both sides of a point."""
+    ahead = trace(image, point, reach)[0]
+    if len(ahead) > 1 and ahead[-1] is point:
+        return ahead
+    behind = trace(image, Point(point.x, -point.tangent), reach)[0]
+    return [Point(each.x, -each.tangent, each.fold) for each in behind[:0:-1]] + ahead
 
 
 def crossings(image: Image, points: list[Point], strength: float) -> list[Point]:

@@ -16,7 +16,7 @@ from .lazy import lazy
 from .system import Diagram, System
 
 _CHORD = 0.05  # the longest straight piece of a drawn branch, as a share of the picture
-_SEARCHES = 8
+_SEARCHES = (16, 4)  # starts, for few mixing terms and for many
 
 
 class SteadySystem(System):
@@ -75,8 +75,10 @@ class SteadySystem(System):
         if strength == 0:
             return [self.observe(points[0].vector, 0.0)]
         found = continuation.crossings(self.image, points, strength) + self._before_path(strength)
-        if thorough and found and len(found[0].x) > 2:
-            found += self._detached(found)
+        if thorough:
+            found += [point for path in self._far for point in continuation.crossings(self.image, path, strength)]
+            loops = self._detached(found, strength)
+            found += [point for path in loops for point in continuation.crossings(self.image, path, strength)]
         return [self.observe(point.vector, strength) for point in found]
 
     def _before_path(self, strength: float) -> list[Point]:
@@ -89,21 +91,26 @@ class SteadySystem(System):
         guess = continuation.coordinates(first.vector * (1 if self.outside_source else share), strength)
         return [continuation.at_strength(self.image, guess) or Point(guess, first.tangent)]
 
-    def _detached(self, known: list[Point]) -> list[Point]:
-        """States on closed loops of their own, which only a search from scattered starts can find."""
-        found = list(known)
-        size = len(known[0].x) - 1
-        random = np.random.default_rng(0)
-        for _ in range(_SEARCHES):
-            scatter = np.interp(
-                np.arange(size), np.linspace(0, size - 1, min(size, 5)), random.normal(0, 3, min(size, 5))
-            )
+    @lazy
+    def _far(self) -> list[list[Point]]:
+        """Pieces of branch that come in from beyond the reach."""
+        strength = self.reach / 2
+        return self._detached(continuation.crossings(self.image, self._path[0], strength), strength)
+
+    def _detached(self, known: list[Point], strength: float) -> list[list[Point]]:
+        """Branches that the first does not lead to. Only Newton's method from scattered starts can find them."""
+        size = len(known[0].x) - 1 if known else 0
+        found, paths, random = list(known), [], np.random.default_rng(0)
+        knots = np.linspace(0, size - 1, min(size, 5))
+        for _ in range(0 if size < 2 else _SEARCHES[size > 6]):
+            scatter = np.interp(np.arange(size), knots, random.normal(0, 2.5, len(knots)))
             point = continuation.at_strength(self.image, known[0].x + np.append(scatter, 0), 14)
             if point is None or point.vector.max() < 1e-6 * known[0].vector.max():
                 continue
             if all(np.abs(point.vector - other.vector).max() > 1e-3 * other.vector.max() for other in found):
-                found.append(point)
-        return found[len(known) :]
+                paths.append(continuation.trace_through(self.image, point, self.reach))
+                found += [point, *continuation.crossings(self.image, paths[-1], strength)]
+        return paths
 
     def follow(self, state: State, strength: float) -> State | None:
         if strength == 0:
@@ -138,18 +145,27 @@ class SteadySystem(System):
         return replace(state, eigenvalue=roots[0], eigenvalues=tuple(roots))
 
     def diagram(self, span: tuple[float, float], stability: bool) -> Diagram:
-        points, states = self._drawn(span)
+        main = self._draw(self._path[0], span, stability)
+        parts = [main, *(self._draw(path, span, stability) for path in (self._far if stability else ()))]
+        special = (point for part in parts for point in part.special if span[0] <= point.value <= span[1])
+        warnings = {self._gave_up(span[1]), *(warning for part in parts for warning in part.warnings)} - {""}
+        arcs = tuple(arc for part in parts for arc in part.arcs)
+        ordered = tuple(sorted(special, key=lambda point: point.value))
+        return Diagram(self.direction(), arcs, ordered, main.probes, tuple(sorted(warnings)))
+
+    def _draw(self, path: list[Point], span: tuple[float, float], stability: bool) -> Diagram:
+        points, states = self._drawn(path, span)
         if not points:
-            return Diagram(self.direction(), ())
+            return Diagram("none", ())
         special = [
             self._special("fold", point, before, after)
             for before, point, after in zip(points, points[1:], points[2:], strict=False)
             if point.fold
         ]
-        warnings = [reason] if (reason := self._gave_up(span[1])) else []
+        warnings = []
         stable = np.full(len(points), np.nan)
         if stability:
-            counts = self._unstable_counts(points, states, span)
+            counts = self._unstable_counts(points, states)
             stable = np.where(np.isnan(counts), np.nan, counts == 0)
             if np.isnan(counts).any():
                 warnings.append("Stability could not be decided on part of the branch.")
@@ -159,27 +175,25 @@ class SteadySystem(System):
             (p.strength, s.prevalence, s.mean_age_at_infection, flag)
             for p, s, flag in zip(points, states, stable, strict=True)
         ]
-        rows.insert(0, (0.0, *rows[0][1:]) if self.outside_source else (self.critical or 0.0, 0.0, *rows[0][2:]))
+        if path is self._path[0]:
+            rows.insert(0, (0.0, *rows[0][1:]) if self.outside_source else (self.critical or 0.0, 0.0, *rows[0][2:]))
         regular = [
             (p.strength, s)
             for p, s in zip(points, states, strict=True)
             if abs(p.tangent[-1]) > 0.2 and p.strength <= span[1]
         ]
-        return Diagram(
-            self.direction(),
-            (Arc(*np.array(rows).T),),
-            tuple(sorted((point for point in special if span[0] <= point.value <= span[1]), key=lambda p: p.value)),
-            tuple(regular[:: -max(1, len(regular) // 3)]),
-            tuple(warnings),
-        )
+        probes = tuple(regular[:: -max(1, len(regular) // 3)])
+        return Diagram("none", (Arc(*np.array(rows).T),), tuple(special), probes, tuple(warnings))
 
-    def _drawn(self, span: tuple[float, float]) -> tuple[list[Point], list[State]]:
-        """The path until it leaves the span for good, with enough points to look smooth."""
-        path = self._path[0]
+    def _drawn(self, path: list[Point], span: tuple[float, float]) -> tuple[list[Point], list[State]]:
+        """The path as far as it is in the span, with enough points to look smooth."""
         inside = [k for k, point in enumerate(path) if point.strength <= span[1]]
         if not inside:
             return [], []
-        pending = [(point, self.observe(point.vector, point.strength)) for point in path[: inside[-1] + 2]][::-1]
+        pending = [
+            (point, self.observe(point.vector, point.strength))
+            for point in path[max(inside[0] - 1, 0) : inside[-1] + 2]
+        ][::-1]
         tops = np.max([[state.prevalence, state.mean_age_at_infection] for _, state in pending], axis=0)
         scales = np.array([span[1] - span[0], *tops]) + 1e-300
         done = [pending.pop()]
@@ -203,7 +217,7 @@ class SteadySystem(System):
     def _scan(self, point: Point) -> stability.Scan:
         return stability.scan(self.feedback(point.vector, point.strength))
 
-    def _unstable_counts(self, points: list[Point], states: list[State], span: tuple[float, float]) -> Array:
+    def _unstable_counts(self, points: list[Point], states: list[State]) -> Array:
         """The number of growing modes at each point. Points that cannot be told apart in the picture share one."""
         counts = np.full(len(points), np.nan)
         top = max(state.prevalence for state in states)

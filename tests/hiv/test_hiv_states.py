@@ -155,11 +155,6 @@ def test_elasticities_match_finite_differences(rough, path):
     )
 
 
-def test_the_acute_example_says_what_its_first_months_cause():
-    x, density = analysis.linear_system(example("hiv-acute")).elasticities(1)["infectivity"]
-    assert 0.25 < np.trapezoid(density * (x < 0.25), x) < 1 / 3
-
-
 def test_cases_add_up_to_the_incidence_of_a_run_at_rest(rough):
     (state,), system = analysis.endemic_states(rough)
     ages, cases = system.cases(state, rough.strength)

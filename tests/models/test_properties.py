@@ -127,3 +127,20 @@ def test_switching_model_keeps_what_is_shared(origin, target):
         before.transmission.mixing,
     )
     assert summarise(after, stability=False).threshold.r0 > 0
+
+
+@pytest.mark.parametrize(
+    "at,matrix,recovery,strength",
+    [
+        ([0, 20.3, 31.7], [[2e-4, 9e-5, 17.7], [1e-5, 2.75, 1.6e-3], [3.4e-3, 1.14, 0.07]], 31, 725),
+        ([0, 22.3, 39.4], [[7e-3, 8e-4, 45.5], [4e-3, 0.57, 3e-4], [4e-5, 0.068, 0.088]], 24.6, 2870),
+    ],
+)
+def test_states_on_a_branch_that_returns_from_far_above_are_found_and_drawn(case, at, matrix, recovery, strength):
+    transmission = {"strength": strength, "mixing": {"kind": "bands", "at": at, "matrix": matrix}}
+    scenario = case("sir-three-states", transmission=transmission, recovery=recovery, sweep={})
+    assert len(summarise(scenario, stability=False).states) == 1
+    assert len(summarise(scenario, eigenvalues=False).states) == 3
+    found = branch(scenario)
+    assert sum(np.diff(arc.value > strength).sum() for arc in found.arcs) == 3
+    assert [point.value < strength for point in found.special if point.kind == "fold"] == [True]
