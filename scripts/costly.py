@@ -64,9 +64,9 @@ def one_at_a_time(cases: list[tuple[str, str, Data]], only: list[str]) -> list[s
     rows = []
     for model, results in found.items():
         outcomes, times, memories, _ = zip(*results, strict=True)
-        refused = outcomes.count("solver") + outcomes.count("input")
-        rows.append([f"`{model}`", len(results), outcomes.count("answered"), refused, max(times), round(max(memories))])
-    table(("Model", "Requests", "Answered", "Refused", "Most work (s)", "Most memory (MB)"), rows)
+        counts = [outcomes.count(outcome) for outcome in ("answered", "solver", "input")]
+        rows.append([f"`{model}`", *counts, max(times), round(max(memories))])
+    table(("Model", "Answered", "Refused by the solver", "Refused as input", "Most work (s)", "Most memory (MB)"), rows)
     everything = [result for results in found.values() for result in results]
     untried = {lane for *_, lane in everything} - {lane for outcome, *_, lane in everything if outcome != "input"}
     print(f"Not tried, as they refused every request as bad input: {', '.join(sorted(untried)) or 'none'}.")
