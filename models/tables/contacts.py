@@ -72,8 +72,8 @@ def _unlabelled(size: int, record: Record) -> list[float]:
     if len(starts) != size or not all(0 <= a < b <= MAX_AGE for a, b in pairwise(starts)):
         raise record.ask("bands", widths, f"{quoted(given)} does not give rising ages up to {MAX_AGE}. {question}")
     record.take("bands", dict.fromkeys([*widths, given]), given)
-    shown = ", ".join(f"{age:g}" for age in starts[:3])
-    record.notes.append(f"The bands have no age labels, and are taken to start at {shown}, ... {starts[-1]:g}.")
+    shown = ", ".join(f"{age:g}" for age in starts[:3]) + f", ... {starts[-1]:g}" * (size > 3)
+    record.notes.append(f"The bands have no age labels, and are taken to start at {shown}.")
     return starts
 
 
