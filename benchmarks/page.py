@@ -2,26 +2,22 @@
 
 import json
 import math
-import os
-import shutil
 import statistics
-import subprocess
 import sys
 import time
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 
 import models
+from scripts.browser import at_rest, opened
+from scripts.servers import serving
 
 from .timing import REPEATS, against, table
 
 _PATH = "transmission.susceptibility"
-_AT_REST = (
-    "() => window.Plotly && document.documentElement.dataset.stage && document.documentElement.dataset.busy !== 'true'"
-)
 _LISTEN = """() => {
   window.log = [];
   epilexis.on("painted", (id) => id === "surface" && log.push(["painted", performance.now()]));
@@ -44,19 +40,17 @@ def _serve() -> None:
         replies: dict[str, Any] = {}
 
         def once(request: Any) -> Any:
-            key = json.dumps(request.data | {"serial": 0}, sort_keys=True)
+            key = json.dumps(request.data | {"serial": 0, "waited_ms": 0}, sort_keys=True)
             return replies[key] if key in replies else replies.setdefault(key, answer(request))
 
         return once
 
     LANES.update({name: canned(answer) for name, answer in LANES.items()})
-    cli.main(["serve", "--port", "0", "--workers", "1", "--no-browser"])
+    cli.main(["serve", "--no-browser"])
 
 
 def _rest(page: Page) -> list[tuple[str, float]]:
-    for _ in range(3):
-        page.wait_for_function(_AT_REST, timeout=60_000)
-        page.wait_for_timeout(120)
+    at_rest(page)
     return page.evaluate("window.log ?? []")
 
 
@@ -111,32 +105,20 @@ def _row(page: Page, key: str) -> list[str]:
 
 
 def page(keys: Sequence[str]) -> None:
-    chromium = os.environ.get("EPILEXIS_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    with subprocess.Popen([sys.executable, "-m", __name__], stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert server.stdout is not None
-            address = server.stdout.readline().split()[-1]
-            with sync_playwright() as playwright:
-                browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
-                tab = browser.new_page(viewport={"width": 1440, "height": 900})
-                tab.goto(address)
-                _rest(tab)
-                tab.evaluate(_LISTEN)
-                head = [
-                    "Example",
-                    "Input to repaint, ms",
-                    "Canned, ms",
-                    "Ratio (1.5)",
-                    "Repaints a second (5)",
-                    "After release, ms (400)",
-                ]
-                table(
-                    f"The page, in Chromium {browser.version.split('.')[0]} without a GPU",
-                    head,
-                    (_row(tab, key) for key in keys),
-                )
-        finally:
-            server.terminate()
+    with (
+        serving([sys.executable, "-m", __name__], workers=1) as server,
+        opened(f"http://127.0.0.1:{server.port}/") as tab,
+    ):
+        tab.evaluate(_LISTEN)
+        head = [
+            "Example",
+            "Input to repaint, ms",
+            "Canned, ms",
+            "Ratio (1.5)",
+            "Repaints a second (5)",
+            "After release, ms (400)",
+        ]
+        table("The page, in Chromium without a GPU", head, (_row(tab, key) for key in keys))
 
 
 if __name__ == "__main__":
