@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 Data = dict[str, Any]
-BUSY = (0.15, 0.3, 0.6, 1.0)  # as in assets/core/lanes.js
+BUSY = (0.15, 0.5, 1.0)  # as in assets/core/lanes.js
 HEAD_START = 0.6
 LANES = ("live", "verdict", "branch", "tab", "underlay", "stability")
 _OFF_DIAGRAM = ("initial", "horizon", "name", "harm", "campaign", "survey", "pinned")

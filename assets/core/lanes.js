@@ -2,7 +2,7 @@
 ((E) => {
   const PATIENCE = 15000; // longer than the server's work budget, so only a lost request is sent again
   const RETRY = [200, 500, 1000, 2000];
-  const BUSY = [150, 300, 600, 1000]; // pauses before asking a busy server again
+  const BUSY = [150, 500, 1000]; // pauses before asking a busy server again
   const PAGE_ID = Math.random().toString(36).slice(2); // lets the server share its time between pages
   const GIVE_UP = 3; // a request that makes the server itself fail will do so again
   const HEAD_START = 600; // the longest that other lanes wait for the live one
