@@ -12,7 +12,8 @@ from models.results import Run
 from .lanes import Request, lane
 from .questions.axes import drawable
 
-DRAFT_TOLERANCE = 0.1  # for the surface while the hand is moving
+# The errors allowed in the surface, while the hand is moving and after. A colour scale shows no finer difference.
+DRAFT_TOLERANCE, TOLERANCE = 0.1, 0.02
 REFINING_SECONDS = 1.5  # the headline waits for the run, so a stubborn one is shown with its error instead
 
 
@@ -32,7 +33,7 @@ def _headline(scenario: Scenario, stability: bool) -> dict[str, Any]:
 def _run(scenario: Scenario, draft: bool) -> Run:
     try:
         with models.budget(REFINING_SECONDS):
-            return models.simulate(scenario, tolerance=DRAFT_TOLERANCE) if draft else models.simulate(scenario)
+            return models.simulate(scenario, tolerance=DRAFT_TOLERANCE if draft else TOLERANCE)
     except BudgetError:
         return models.simulate(scenario, tolerance=math.inf)
 

@@ -19,5 +19,8 @@ class SolverError(RuntimeError):
     """Good input, but no answer that the solver can stand behind."""
 
 
+TOO_DETAILED = "The schedules and the mixing have too much detail together. Use fewer points or bands."
+
+
 class BudgetError(SolverError):
     """The answer would take more work than one request may have."""

@@ -12,7 +12,7 @@ from scipy.special import erf
 
 from . import countries
 from .curves import Array
-from .errors import InputError
+from .errors import TOO_DETAILED, BudgetError, InputError
 from .fields import About, Ages, Amount, Number, Part, one_of
 
 MAX_BANDS = 128
@@ -98,6 +98,8 @@ class Assortative(Part):
         core = self.boost * spacing * math.sqrt(2 / math.pi) * np.eye(len(centres)) + spacing**2 / math.pi
 
         def basis(age: Array) -> Array:
+            if len(age) * len(centres) > 3_000_000:
+                raise BudgetError(TOO_DETAILED)
             distance = (age[:, None] - centres) / width
             return np.where(np.abs(distance) < 4.2, np.exp(-(distance**2)), 0)
 

@@ -13,10 +13,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import sync_playwright
-
 import models
 
+from .browser import chromium
 from .servers import ROOT, Server, free_port, run, serving, table, until
 
 User = importlib.import_module("tests.browser.user").User  # by name, or mypy would want types in the tests
@@ -102,10 +101,9 @@ def main() -> int:
         serving(prefix=PREFIX) as first,
         serving(prefix=PREFIX) as second,
         nginx([first, second], Path(folder)) as proxy,
-        sync_playwright() as playwright,
+        chromium() as browser,
     ):
-        path = os.environ.get("EPILEXIS_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-        page = playwright.chromium.launch(executable_path=path).new_page(viewport={"width": 1440, "height": 900})
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
         user = User(page, f"http://127.0.0.1:{proxy.port}{PREFIX}").open()
         page.evaluate(LISTEN)
         workers = first.workers

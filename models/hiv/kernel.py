@@ -12,15 +12,14 @@ import numpy as np
 from scipy import sparse
 
 from ..curves import Array
-from ..errors import BudgetError
+from ..errors import TOO_DETAILED, BudgetError
 from ..solver.compiled import compiled
 from ..solver.mesh import DERIVATIVE, INFLOW, NODES, OUTFLOW, POINTS, Mesh, lagrange
 from ..solver.stability import Complex
 from .rates import Indices, Rates, pieces
 
-MOST_NUMBERS = 3_000_000
+MOST_NUMBERS = 1_500_000
 _DENSE = 400_000
-TOO_DETAILED = "The schedules and the mixing have too much detail together. Use fewer points or bands."
 
 _POLES, _MODES = np.linalg.eig(DERIVATIVE)
 _TO_MODES = np.linalg.inv(_MODES)
@@ -194,7 +193,7 @@ def _merged(parts: list[tuple[Any, ...]], shape: tuple[int, int]) -> Any:
     return sparse.csr_array((values, (rows, columns)), shape)
 
 
-@lru_cache(maxsize=6)
+@lru_cache(maxsize=4)
 def kernel_of(rates: Rates, level: int) -> Kernel:
     """Systems ask for it each time, so that the many cached systems do not each hold one."""
     return Kernel(rates, level)

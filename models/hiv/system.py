@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..curves import Array
-from ..errors import BudgetError
+from ..errors import TOO_DETAILED, BudgetError
 from ..results import Direction, State, Threshold
 from ..solver import work
 from ..solver.lazy import lazy
@@ -21,7 +21,7 @@ from ..solver.stability import Complex, Feedback, scan
 from ..solver.steady import SteadySystem
 from ..solver.threshold import dominant, growth_rate, radius
 from . import marginals
-from .kernel import MOST_NUMBERS, TOO_DETAILED, Discounting, interpolation, joined, kernel_of
+from .kernel import MOST_NUMBERS, Discounting, interpolation, joined, kernel_of
 from .rates import Rates, rates_of
 from .scenario import Hiv
 
@@ -171,7 +171,12 @@ class HivSystem(SteadySystem):
             return found
 
         batch = max(1, 400_000 // exposure.size)
-        return lambda z: np.concatenate([loop(z[first : first + batch]) for first in range(0, len(z), batch)])
+
+        @np.errstate(all="ignore")  # far to the left it overflows, which the caller sees
+        def in_batches(z: Complex) -> Complex:
+            return np.concatenate([loop(z[first : first + batch]) for first in range(0, len(z), batch)])
+
+        return in_batches
 
     def by_age(self, vector: Array, strength: float, age: Array) -> tuple[Array, Array]:
         """λ and s at any ages."""

@@ -7,7 +7,7 @@ import numpy as np
 from .. import schedules
 from ..curves import Array
 from ..demography import population
-from ..errors import BudgetError
+from ..errors import TOO_DETAILED, BudgetError
 from ..solver.mesh import Mesh, duration_resolved, graded, hazard_resolved
 from .scenario import Sir
 
@@ -75,7 +75,7 @@ class Sampled:
     def __init__(self, rates: Rates, mesh: Mesh) -> None:
         age = mesh.nodes
         if len(age) * len(rates.mixing.core) > _MOST_NUMBERS:
-            raise BudgetError("The schedules and the mixing have too much detail together. Use fewer points or bands.")
+            raise BudgetError(TOO_DETAILED)
         self.mesh = mesh
         self.recovery = rates.recovery(age)
         self.unvaccinated = rates.unvaccinated(age)

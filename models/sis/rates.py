@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from ..curves import Array
 from ..demography import population
-from ..errors import BudgetError
+from ..errors import TOO_DETAILED, BudgetError
 from ..solver.mesh import INFLOW, NODES, Mesh, duration_resolved, hazard_resolved, lagrange
 from ..solver.threshold import radius
 from .flow import Equation
@@ -56,7 +56,7 @@ class Sampled:
         age, people, season = mesh.nodes, population(scenario), scenario.season
         mixing = scenario.transmission.mixing.factors(0, scenario.max_age, people.shares)
         if len(age) > _MOST_NODES or len(age) * len(mixing.core) > _MOST_NUMBERS:
-            raise BudgetError("The schedules and the mixing have too much detail together. Use fewer points or bands.")
+            raise BudgetError(TOO_DETAILED)
 
         def swinging(mean: Array, swing: Array | float) -> Array:
             return np.array([mean, mean * swing])
