@@ -109,7 +109,19 @@
     say(copied ? "Copied the Python." : "Press Ctrl+C to copy.", "good");
   }
   const python = (scenario) => ask("script", { scenario, options: E.view.group("fit") }).then(({ script }) => script);
-  const body = h("div", { class: "export" }, wholes, status,
+  const showPython = () => python(E.state.get()).then((script) => (code.value = script), (error) => (code.value = `# ${error.message}`));
+
+  // Otherwise an edited example would be saved under the example's name.
+  let renaming = false;
+  const nameBox = h("input", { type: "text", class: "number name-box", maxlength: 200, placeholder: "For titles and file names" });
+  nameBox.onchange = () => {
+    renaming = true; // the lists must not be rebuilt under the click that ends the typing
+    E.state.set("name", nameBox.value.trim() || undefined);
+    renaming = false;
+    showPython();
+  };
+
+  const body = h("div", { class: "export" }, h("label", { class: "option" }, "Name", nameBox), wholes, status,
     h("div", {}, h("h3", {}, "Figures, and the numbers behind them"), lists[0]), h("div", {}, menu, lists[1]),
     h("div", { class: "row" }, h("h3", {}, "Reproduce it in Python"), h("button", { type: "button", class: "chip", onclick: copy }, "Copy"),
       saver({ class: "chip" }, "Save as .py", "", "py", "text/x-python", python)), code);
@@ -132,7 +144,8 @@
     E.fill(menu, h("h3", {}, "Figures of the tab"), select);
     E.fill(status);
     code.value = "";
-    python(E.state.get()).then((script) => (code.value = script), (error) => (code.value = `# ${error.message}`));
+    nameBox.value = E.state.get("name") ?? "";
+    showPython();
     list(lists[0], Object.entries(MAIN));
     showTab(tab);
   }
@@ -141,5 +154,5 @@
     await E.files.intoDialog("export-body", body);
     if (isOpen()) refresh();
   });
-  E.on("scenario", () => isOpen() && !E.state.dragging && refresh()); // as after Ctrl+Z
+  E.on("scenario", () => isOpen() && !E.state.dragging && !renaming && refresh()); // as after Ctrl+Z
 })(window.epilexis);

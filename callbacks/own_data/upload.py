@@ -89,8 +89,8 @@ def _preview(request: Request, kind: str, reading: Reading) -> dict[str, Any]:
         "marks": readings.marks(kind, reading),
         "blocks": [
             *(blocks.text(warning, "warning") for warning in reading.warnings),
+            *effect,  # above the figure, or a refusal is out of sight
             blocks.figure(readings.picture(kind, reading)),
-            *effect,
         ],
         "notes": reading.notes,
         "changes": changes,

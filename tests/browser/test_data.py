@@ -81,6 +81,13 @@ def test_a_saved_scenario_opens_again(user):
     assert models.read_scenario(user.scenario()) == models.read_scenario(NAMED)
 
 
+def test_a_scenario_is_named_as_it_is_saved(user):
+    box = dialog(user.load(SMALL | {"name": "Measles"}), "export")
+    box.get_by_role("textbox", name="Name", exact=True).fill("Mumps")
+    assert json.loads(download(user, re.compile("^Scenario"))) == SMALL | {"name": "Mumps"}
+    close(user)
+
+
 def test_a_figures_files_hold_true_numbers_names_as_text_and_warnings(user):
     box = dialog(user.load(NAMED), "export")
     box.get_by_role("combobox").select_option("time")

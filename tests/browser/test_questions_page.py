@@ -11,13 +11,6 @@ SMALL = {"model": "sir", "max_age": 60, "mortality": 0.01, "recovery": 1, "trans
 SUSCEPTIBILITY = "transmission.susceptibility"
 
 
-@pytest.fixture
-def user(user):
-    """Pins outlive the opening of an example, so they are cleared for the next test."""
-    yield user
-    user.page.evaluate("epilexis.state.set('pinned', undefined)")
-
-
 def click_at(user, figure, x, y):
     """Click the place in a figure that has these values."""
     plot = user.page.locator(f"[data-figure={figure}] .plot")

@@ -40,6 +40,7 @@ class User:
           if (document.documentElement.hasAttribute("data-presenting")) epilexis.emit("action:stop-presenting");
           epilexis.tabs.select(epilexis.config.tabs[0].id);
           document.getElementById("controls").replaceChildren();
+          epilexis.state.set("pinned", undefined); // pins outlive the opening of an example
           epilexis.openExample(epilexis.config.examples[0].key);
         }""")
         return self.wait()
