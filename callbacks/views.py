@@ -5,16 +5,22 @@ from dash import dcc, html
 from layouts import blocks
 from layouts.blocks import Block
 from layouts.figures.charts import chart
+from layouts.figures.common import typeset
 from layouts.parts import Tab
 from models import Scenario
 from models.charts import charts
 from models.interface import MODELS
-from models.results import Claim
+from models.results import Chart, Claim
 
 from .lanes import Request
 from .questions.overlays import overlaid
 
 _TONES: dict[str, blocks.Tone] = {"holds": "good", "does not hold": "note", "does not apply": "note"}
+
+
+def _redundant(chart: Chart, among: int) -> bool:
+    """Susceptibles alone only mirror prevalence. An age structure with no real one beside it is not worth a scroll."""
+    return len(chart.series) == 1 and (chart.key == "shares" or (chart.key == "pyramid" and among > 4))
 
 
 def _charts(key: str, label: str, *topics: str, log: bool = False, pins: bool = False) -> Tab:
@@ -26,6 +32,7 @@ def _charts(key: str, label: str, *topics: str, log: bool = False, pins: bool = 
             drawn, said = overlaid(scenario, topic, own) if pins else (own, [])
             found += drawn
             remarks += said
+        found = [each for each in found if not _redundant(each, len(found))]
         moment = next((each.at_time for each in found if each.at_time is not None), None)
         shown = [blocks.toggle("log", "Log scale", options.flag("log"))] if log else []
         if moment is not None:
@@ -40,23 +47,29 @@ def _charts(key: str, label: str, *topics: str, log: bool = False, pins: bool = 
 def _row(claim: Claim) -> list[object]:
     computed = claim.computed if claim.agrees is not False else blocks.badge(f"Disagrees: {claim.computed}", "error")
     return [
-        claim.claim,
-        claim.condition,
+        typeset(claim.claim),
+        typeset(claim.condition),
         claim.source,
         blocks.badge(claim.status, _TONES[claim.status]),
-        claim.evidence,
+        typeset(claim.evidence),
         computed,
     ]
+
+
+def _stacked(latex: str) -> str:
+    """Equations that share a line are too wide for the column."""
+    return r"\begin{aligned} & " + latex.replace(r", \quad", r" \\ &") + r" \end{aligned}"
 
 
 def _theory(scenario: Scenario, options: Request) -> list[Block]:
     model = MODELS[scenario.model]
     # Markdown is safe here: this text is the model's, never the user's.
-    formulas = "\n\n".join(f"{words}\n\n$$\n{latex}\n$$" for latex, words in model.equations)
+    formulas = "\n\n".join(f"{words}\n\n$$\n{_stacked(latex)}\n$$" for latex, words in model.equations)
     equations = [
         html.H3(model.title),
         html.P(model.about),
-        dcc.Markdown(formulas, mathjax=True, className="formulas"),
+        # Markdown typesets once, so each model needs a component of its own, or it shows the last one's formulas.
+        dcc.Markdown(formulas, id=f"formulas-{scenario.model}", mathjax=True, className="formulas"),
         html.P(model.paper, className="help"),
     ]
     return [

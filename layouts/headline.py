@@ -4,7 +4,7 @@ import math
 
 from models.results import State, Summary
 
-from .figures.common import digits, share_unit
+from .figures.common import digits, share_unit, typeset
 
 Tile = dict[str, str]
 
@@ -20,10 +20,9 @@ def r0_text(value: float, error: float) -> str:
 
 
 def _time(years: float, error: float) -> tuple[str, str]:
-    amount, unit = (
-        (365 * years, "days") if years < 0.25 else (12 * years, "months") if years < 1.5 else (years, "years")
-    )
-    return digits(amount, error, 2), unit
+    units = ((1 / 365, 24 * 365, "hours"), (0.25, 365, "days"), (1.5, 12, "months"))
+    factor, unit = next(((factor, unit) for below, factor, unit in units if years < below), (1, "years"))
+    return digits(factor * years, error, 2), unit
 
 
 def _outcome(summary: Summary) -> tuple[str, str]:
@@ -38,19 +37,22 @@ def _outcome(summary: Summary) -> tuple[str, str]:
     if len(states) > 1 and r0 >= 1:
         return "Depends on the start", f"{len(states)} states, {len(stable) or 'none'} stable"
     if not stable:
-        return ("Unstable", "") if r0 < 1 or not states[-1].wave_period else ("Oscillates", _waves(states[-1]))
-    return ("Seasonal cycle", "") if stable[0].cycle else ("Settles", _waves(stable[0]))
+        # The period is the eigenvalue's. Waves that have grown large keep a slower time of their own.
+        waves = _waves("small", states[-1])
+        return ("Oscillates", waves) if waves and r0 >= 1 else ("Unstable", "")
+    return ("Seasonal cycle", "") if stable[0].cycle else ("Settles", _waves("after", stable[0]))
 
 
-def _waves(state: State) -> str:
-    return f"waves every {' '.join(_time(state.wave_period, state.error))}" if state.wave_period else ""
+def _waves(lead: str, state: State) -> str:
+    return f"{lead} waves {' '.join(_time(state.wave_period, state.error))} apart" if state.wave_period else ""
 
 
 def tiles(summary: Summary, *, judged: bool) -> list[Tile]:
     """The main numbers. `judged` says whether stability has been looked for."""
     threshold = summary.threshold
     meaning = "Infections caused by one infection, where nobody else is infected. Vaccination is counted."
-    found = [_tile("r0", "R₀", r0_text(threshold.r0, threshold.error), help=meaning)]
+    name = "R₀ with vaccination" if "R0 without vaccination" in threshold.others else "R₀"
+    found = [_tile("r0", name, r0_text(threshold.r0, threshold.error), help=meaning)]
     states = [state for state in summary.states if state.stable] or list(summary.states)
     if states:
         factor, unit = share_unit(states[-1].prevalence)
@@ -71,8 +73,7 @@ def details(summary: Summary) -> list[Tile]:
     """The lesser numbers."""
     threshold = summary.threshold
     found = [
-        _tile("other", label.replace("R0", "R₀"), digits(value, threshold.error))
-        for label, value in threshold.others.items()
+        _tile("other", typeset(label), digits(value, threshold.error)) for label, value in threshold.others.items()
     ]
     if threshold.type_r is not None and not math.isclose(threshold.type_r, threshold.r0, rel_tol=1e-6):
         meaning = "Infections by contact per infection by contact, through any chain of births."

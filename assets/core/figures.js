@@ -8,7 +8,7 @@
   };
   const AXIS = {
     gridcolor: "var(--grid)", linecolor: "var(--line)", zeroline: false, automargin: true, exponentformat: "power",
-    ticks: "", ticklabelstandoff: 4,
+    minexponent: 5, ticks: "", ticklabelstandoff: 4,
   };
   const AXIS_3D = { gridcolor: "var(--line)", showbackground: false, zeroline: false, nticks: 5, tickfont: { size: 10 }, title: { font: { size: 11 } } };
   const drawn = new Map();
@@ -67,7 +67,9 @@
   /** Break an upright title into lines, since Plotly would cut off one that is longer than the figure is high. */
   function fit(title, height, fontSize) {
     const most = Math.max(12, Math.floor((height - 34) / (0.46 * fontSize)));
-    if (title?.text?.length > most) title.text = title.text.match(new RegExp(`\\S.{0,${most - 1}}(?=\\s|$)|\\S+`, "g")).join("<br>");
+    if (!(title?.text?.length > most)) return;
+    const line = new RegExp(`\\S.{0,${most - 1}}(?=\\s|$)|\\S+`, "g");
+    title.text = title.text.split(/ (?=\()/).flatMap((part) => part.match(line) ?? []).join("<br>");
   }
 
   async function paint(host) {

@@ -17,8 +17,13 @@
   }
 
   let timer = null;
+  let undoes = null; // the scenario that the toast's Undo would leave
+  const hide = () => ((undoes = null), E.fill(E.byId("toast")));
+  // After a further edit, that button would undo something other than what the toast names.
+  E.on("scenario", () => undoes && undoes !== E.state.get() && hide());
+
   function toast(text, action) {
-    const hide = () => E.fill(E.byId("toast"));
+    undoes = action?.run === E.state.undo ? E.state.get() : null;
     clearTimeout(timer);
     timer = setTimeout(hide, action ? 12000 : 5000);
     E.fill(E.byId("toast"), h("p", {}, text,

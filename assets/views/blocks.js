@@ -34,10 +34,10 @@
     },
     table() {
       const node = h("div", { class: "table", tabindex: 0, role: "region" });
-      const cell = (value) => h("td", {}, value?.tone ? h("span", { class: `badge ${value.tone}` }, value.text) : String(value ?? ""));
+      const cell = (value, column) => h("td", { "data-heading": column }, value?.tone ? h("span", { class: `badge ${value.tone}` }, value.text) : String(value ?? ""));
       node.show = ({ title, columns, rows }) => E.fill(E.attributes(node, { "aria-label": title }), h("table", {}, h("caption", {}, title),
         h("thead", {}, h("tr", {}, columns.map((name) => h("th", { scope: "col" }, name)))),
-        h("tbody", {}, rows.map((row) => h("tr", {}, row.map(cell))))));
+        h("tbody", {}, rows.map((row) => h("tr", {}, row.map((value, i) => cell(value, columns[i])))))));
       return node;
     },
     option({ name, label, choices, range, step }, prefix) {

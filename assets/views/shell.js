@@ -39,7 +39,7 @@
     if (reply?.result) {
       E.emit("load", reply.result.scenario);
       E.state.replace(reply.result.scenario);
-      E.messages.toast([...reply.result.notes, "Undo brings the other model back."].join(" "), { label: "Undo", run: E.state.undo });
+      E.messages.toast(E.typeset([...reply.result.notes, "Undo brings the other model back."].join(" ")), { label: "Undo", run: E.state.undo });
     } else if (reply) {
       E.messages.toast(`The model was not changed. ${E.messages.explain(reply.error)}`);
       E.setProps("model", { value: scenario?.model ?? null });
@@ -49,6 +49,21 @@
   const header = {};
   function setHeader(id, props) {
     if (!E.same(header[id], props)) E.setProps(id, (header[id] = props));
+  }
+
+  /** Where an example's sentence names a control, the name leads to it: it may be folded away or out of sight. */
+  function withLinks(text) {
+    const paths = new Map(E.model().controls.map(({ label, path }) => [label.toLowerCase(), path]));
+    const names = [...paths.keys()].filter((name) => /^[a-z ]+$/.test(name)).sort((a, b) => b.length - a.length);
+    return text.split(new RegExp(`(?<=\\bthe )(${names.join("|")})\\b`, "i")).map((part, i) => (i % 2
+      ? E.h("button", { type: "button", class: "link", onclick: () => lead(paths.get(part.toLowerCase())) }, part)
+      : part));
+  }
+
+  function lead(path) {
+    const control = E.controls.reveal(path);
+    control?.scrollIntoView({ block: "center" });
+    control?.querySelector("summary, input")?.focus({ preventScroll: true, focusVisible: true });
   }
 
   function showHeader(scenario) {
@@ -65,7 +80,8 @@
     setHeader("example", { value: exact?.key ?? null, placeholder: example ? `Edited: ${example.title}` : "Choose an example" });
     setHeader("country", { value: (!mixed && code) || null, placeholder: mixed ? "Several countries" : "No country" });
     setHeader("year", { value: year ? String(year) : null, disabled: !code });
-    E.fill(E.byId("about"), example && E.typeset(example.about));
+    const edited = example && !exact && "As opened: ";
+    E.fill(E.byId("about"), edited, example && withLinks(E.typeset(example.about)));
     document.title = `${typeof scenario.name === "string" && scenario.name ? `${scenario.name} · ` : ""}epilexis`;
   }
 

@@ -52,7 +52,7 @@ def _along(axis: str, series: list[Series]) -> Block:
     # Where every curve has died away there is nothing to see.
     end = max(each.x[np.abs(each.y) >= 0.005 * np.abs(top.y).max()].max(initial=0) for each in series)
     peak = top.x[np.abs(top.y).argmax()]
-    where = f"near age {peak:.0f}" if axis == "age" else f"{peak:.1f} years in"
+    where = f"near age {peak:.0f}" if axis == "age" else f"{peak:.1f} years in" if peak >= 0.05 else "at the start"
     caption = f"A change counts most {where}. Raise a curve by 1% over a span: R₀ moves by the area there, in per cent."
     labels = f"{axis.capitalize()} (years)", "Elasticity per year"
     figure = chart(Chart(f"by-{axis.split()[0]}", f"Elasticity by {axis}", *labels, tuple(series), caption=caption))
@@ -71,7 +71,7 @@ def answer(scenario: Scenario, options: Request) -> list[Block]:
     one_dose = len(getattr(getattr(scenario, "vaccination", None), "doses", ())) == 1  # then "every dose" repeats it
     rows = [(name, value) for path, name, value in found.ranked if not (one_dose and path == "vaccination")]
     effects = "; ".join(f"{name} {questions.signed(value, most=2)}" for name, value in rows[:3])
-    rest = f" {len(rows) - MOST_BARS} smaller ones are not shown." if len(rows) > MOST_BARS else ""
+    rest = f" Only the top {MOST_BARS} of {len(rows)} are shown." if len(rows) > MOST_BARS else ""
     summary = f"The largest: {effects}. A curve counts as raised throughout.{rest}"
     axes: dict[str, list[Series]] = {}
     for _, about, x, density in _drawable(scenario, found.by_age):

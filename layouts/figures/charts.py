@@ -24,6 +24,7 @@ from .common import (
     plain,
     share_unit,
     thinned,
+    typeset,
 )
 
 
@@ -65,6 +66,9 @@ def _traces(series: Series, color: str) -> list[Trace]:
 
 def _in_everyday_units(chart: Chart) -> Chart:
     """Bare shares become per cent, or cases per 100,000."""
+    if chart.z is not None and chart.z_label == "Prevalence":
+        factor, unit = share_unit(float(chart.z.max()))
+        return replace(chart, z=factor * chart.z, z_label=f"Prevalence ({unit})")
     bare = re.fullmatch(r"Share( of [^()]*)?|(.*) \(share of [^()]*\)", chart.y_label)
     if not bare or not chart.series:
         return chart
@@ -77,32 +81,49 @@ def _in_everyday_units(chart: Chart) -> Chart:
     return replace(chart, series=scaled, y_label=re.sub(r"(?<=000) of(?! the)", "", label))
 
 
+def _typeset(chart: Chart) -> Chart:
+    """A pin's name is the user's, and stays as typed."""
+    series = tuple(each if each.role in PIN_DASHES else replace(each, name=typeset(each.name)) for each in chart.series)
+    return replace(
+        chart, title=typeset(chart.title), y_label=typeset(chart.y_label), caption=typeset(chart.caption), series=series
+    )
+
+
 def chart(chart: Chart, *, log: bool = False) -> Figure:
-    chart = _in_everyday_units(chart)
+    chart = _typeset(_in_everyday_units(chart))
     summary = chart.caption or f"{chart.title}: {chart.z_label or chart.y_label} against {chart.x_label}."
     axes = {"xaxis": axis(chart.x_label), "yaxis": axis(chart.y_label)}
     if chart.z is not None and chart.x is not None and chart.y is not None:
+        low, high = float(np.nanmin(chart.z)), float(np.nanmax(chart.z))
         place = f"{plain(chart.x_label)}: %{{x}}<br>{plain(chart.y_label)}: %{{y}}"
         trace = {
             "type": "heatmap",
             "x": array(chart.x),
             "y": array(chart.y),
             "z": array(chart.z),
+            "zmin": min(0.0, low),
+            "zmax": (high if high > low else 2 * high) or 1,  # an even map takes the middle colour
             "colorscale": COLOUR_SCALE,
             "colorbar": colour_bar(chart.z_label),
             "hovertemplate": f"{place}<br>%{{z:.3~g}}<extra></extra>",
         }
         return figure(chart.key, chart.title, summary, [trace], **axes)
     traces, unnamed = [], 0
+    # Numbered states take their colours first, so that each has the same one in every chart.
+    states = [series.name for series in chart.series if re.match(r"State \d", series.name) and not series.role]
     for series in chart.series:
-        role = series.role or ("population" if series.style == "bars" else "")
-        traces += _traces(series, colour(role, unnamed))
-        unnamed += role not in ROLES
+        backdrop = series.style == "bars" or series.name.startswith("The population")
+        role = series.role or ("population" if backdrop else "")
+        number = states.index(series.name) if series.name in states else len(states) + unnamed
+        traces += _traces(series, colour(role, number))
+        unnamed += role not in ROLES and series.name not in states
     axes["yaxis"] |= {"type": "log"} if log else {"rangemode": "tozero"}
     if any(series.x.min(initial=0) < 0 for series in chart.series):  # then the sign matters, as for eigenvalues
         axes["xaxis"] |= {"zeroline": True, "zerolinecolor": "var(--muted)", "rangemode": "tozero"}
     named = len(chart.series) > 1 or any(series.role == "susceptible" for series in chart.series)
     scattered = all(series.style == "points" for series in chart.series)
+    if scattered and not any(series.y.any() for series in chart.series):  # or the points would be cut in half
+        axes["yaxis"]["range"] = [-1, 1]
     return figure(
         chart.key, chart.title, summary, traces, **axes,
         showlegend=named, hovermode="closest" if scattered else "x unified", bargap=0.08,

@@ -3,6 +3,7 @@
 import base64
 import html
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ ROLES = {
 }
 PIN_DASHES = {"pin-0": "dot", "pin-1": "dashdot", "pin-2": "longdash", "pin-3": "dash"}
 ROLES |= {pin: pin for pin in PIN_DASHES}
-_OTHERS = ("accent", "force", "aids", "neutral", "vaccinated", "susceptible")
+_OTHERS = ("accent", "force", "aids", "vaccinated", "susceptible", "neutral")
 
 
 def colour(role: str, number: int = 0) -> str:
@@ -41,6 +42,11 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
 
 
+def typeset(text: str) -> str:
+    """Files and the command write "R0"; the page writes it with a subscript."""
+    return re.sub(r"\bR0\b", "R₀", text)
+
+
 def colour_bar(title: str) -> dict[str, Any]:
     heading = {"text": plain(title), "side": "right", "font": {"size": 11}}
     return {
@@ -50,6 +56,7 @@ def colour_bar(title: str) -> dict[str, Any]:
         "xpad": 4,
         "ypad": 0,
         "exponentformat": "power",
+        "minexponent": 5,
         "tickfont": {"size": 11},
     }
 

@@ -153,14 +153,30 @@ def test_a_tab_s_option_asks_again_and_shows_the_chosen_moment(user):
     expect(panel).to_contain_text("After 12 years")
 
 
-def test_every_model_s_formulas_render(user):
-    panel = user.tab("Theory")
+def test_every_model_shows_its_own_formulas_whole(user):
+    panel, seen = user.tab("Theory"), set()
     for model in MODELS.values():
         user.load(models.example(model.example).to_dict())
         expect(panel).to_contain_text(model.paper)
         expect(panel.locator("mjx-container")).to_have_count(len(model.equations), timeout=20_000)
         expect(panel.locator("[data-mml-node=merror], [data-mml-node=mtext][fill=red]")).to_have_count(0)
         assert panel.locator(".badge").count() > 0
+        seen.add(tuple(panel.locator("mjx-assistive-mml").all_text_contents()))
+        assert panel.locator(".theory").evaluate("node => node.scrollWidth <= node.clientWidth")
+    assert len(seen) == len(MODELS)
+
+
+def test_an_example_s_sentence_leads_to_the_control_that_it_names(user):
+    user.choose("example", "A winter infection in children").press("swing in transmission")
+    expect(user.page.locator(".control:focus-within .drawing")).to_be_in_viewport(ratio=1)
+    assert not user.page.locator("#about").inner_text().startswith("As opened")
+    assert user.type("r0", "0.5").page.locator("#about").inner_text().startswith("As opened")
+
+
+def test_a_toast_s_undo_goes_once_it_would_undo_something_else(user):
+    undo = user.choose("model", "HIV").page.locator("#toast").get_by_role("button", name="Undo")
+    expect(undo).to_be_visible()
+    assert user.type("r0", "2") and undo.count() == 0
 
 
 def test_a_connection_lost_in_mid_drag_loses_nothing(user):

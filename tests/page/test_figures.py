@@ -100,3 +100,25 @@ def test_a_long_series_keeps_its_spike_and_its_name_stays_text():
 def test_shares_and_their_labels_change_unit_together(label, value, shown, height):
     figure = chart(Chart("key", "Title", "x", label, (Series("", np.zeros(1), np.array([value])),)))
     assert (figure["layout"]["yaxis"]["title"]["text"], numbers(figure["data"][0]["y"])[0]) == (shown, height)
+
+
+def test_a_map_of_prevalence_is_in_per_cent_and_its_colours_start_at_zero():
+    ends, z = np.array([0.0, 1.0]), np.full((2, 2), 0.25)
+    (trace,) = chart(Chart("season", "", "", "", x=ends, y=ends, z=z, z_label="Prevalence"))["data"]
+    assert (numbers(trace["z"]).max(), trace["zmin"], trace["colorbar"]["title"]["text"]) == (25, 0, "Prevalence (%)")
+
+
+def test_a_state_has_the_same_colour_in_every_chart():
+    def colours(*names):
+        series = tuple(Series(name, np.arange(2.0), np.ones(2)) for name in names)
+        return {trace["name"]: trace["line"]["color"] for trace in chart(Chart("", "", "", "", series))["data"]}
+
+    mixed = colours("Early in an outbreak", "State 1", "State 2", "State 3", "The population")
+    assert colours("State 1", "State 2", "State 3").items() <= mixed.items() and len(set(mixed.values())) == 5
+
+
+def test_the_headline_says_when_r0_counts_vaccination():
+    def label(name):
+        return headline.tiles(models.summarise(models.example(name), stability=False), judged=False)[0]["label"]
+
+    assert (label("measles-uk"), label("rubella-uk")) == ("R₀", "R₀ with vaccination")
