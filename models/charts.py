@@ -9,7 +9,7 @@ from .curves import Array
 from .demography import population
 from .errors import InputError
 from .interface import MODELS
-from .results import Chart, Series, State
+from .results import Chart, Run, Series, State
 from .scenario import Scenario
 from .schedules import CountrySchedule
 
@@ -59,7 +59,23 @@ def _mixing(scenario: Scenario) -> list[Chart]:
     elif top.diagonal().all():
         caption = "Mixing is strongest between people of the same age."
     labels = "Age of who infects (years)", "Age of who is infected (years)"
-    return [Chart("mixing", "Who infects whom", *labels, x=age, y=age, z=mixing, z_label="Mixing", caption=caption)]
+    return [
+        Chart(
+            "mixing", "Who infects whom", *labels, x=age, y=age, z=mixing, z_label="Mixing (relative)", caption=caption
+        )
+    ]
+
+
+def _course(run: Run) -> str:
+    prevalence = run.totals["prevalence"]
+    peak, when = words.share(prevalence.max(), run.error), prevalence.argmax()
+    last = words.share(prevalence[-1], run.error * (1 + 0.1 * prevalence.max() / (prevalence[-1] or 1)))
+    if np.ptp(prevalence) <= 0.01 * prevalence.max():
+        return f"Prevalence stays at {peak}."
+    if when == len(prevalence) - 1:
+        return f"Prevalence rises to {peak} by the end."
+    highest = f"peaks at {peak} after {run.times[when]:.3g} years" if when else f"starts at its highest, {peak},"
+    return f"Prevalence {highest} and ends at {last}."
 
 
 def _over_time(scenario: Scenario) -> list[Chart]:
@@ -70,11 +86,7 @@ def _over_time(scenario: Scenario) -> list[Chart]:
         Series(state_label(k, states), times[[0, -1]], np.full(2, state.prevalence), style="dashed")
         for k, state in enumerate(states)
     ]
-    last_error = run.error * (1 + 0.1 * prevalence.max() / (prevalence[-1] or 1))
-    caption = (
-        f"Prevalence peaks at {words.share(prevalence.max(), run.error)} after {times[prevalence.argmax()]:.3g} years "
-        f"and ends at {words.share(prevalence[-1], last_error)}. {' '.join(run.warnings)}"
-    ).strip()
+    caption = " ".join([_course(run), *run.warnings])
     series = (Series("Prevalence", times, prevalence, "prevalence"), *levels)
     shares = tuple(
         Series(role.capitalize(), times, run.totals[role], role)
@@ -91,23 +103,25 @@ def _over_time(scenario: Scenario) -> list[Chart]:
 def _eigenvalues(scenario: Scenario) -> list[Chart]:
     states, series, remarks = analysis.spectra(scenario), [], []
     for number, state in enumerate(states):
-        label = state_label(number, states)
+        label = "The cycle" if state.cycle else state_label(number, states)
         if state.eigenvalue is None:
+            remarks.append(f"{label}: no eigenvalue could be settled.")
             continue
         roots = np.array([*state.eigenvalues, *(root.conjugate() for root in state.eigenvalues if root.imag)])
         series.append(Series(label, roots.real, roots.imag, style="points"))
         rate = state.eigenvalue.real
         pace = f"{'doubles' if rate > 0 else 'halves'} in {words.duration(np.log(2) / max(abs(rate), 1e-12))}"
         remarks.append(f"{label}: {'stable' if state.stable else 'unstable'}; the leading disturbance {pace}.")
-    summary = analysis.summarise(scenario)
+    summary = analysis.summarise(scenario, stability=False)
     if not summary.outside_source and (growth := summary.threshold.growth_rate) is not None:
         remarks.append(
             f"Without infection, a few cases {'grow' if growth > 0 else 'fade'} at {abs(growth):.3g} a year."
         )
         if not series:
             series.append(Series("Infection-free state", np.array([growth]), np.zeros(1), style="points"))
+    title = "Floquet exponent" if any(state.cycle for state in states) else "Eigenvalues"
     labels = "Real part (per year): growing to the right of 0", "Imaginary part (radians per year)"
-    return [Chart("eigenvalues", "Eigenvalues", *labels, tuple(series), caption=" ".join(remarks))]
+    return [Chart("eigenvalues", title, *labels, tuple(series), caption=" ".join(remarks))]
 
 
 _COMMON = {"population": _pyramid, "mixing": _mixing, "time": _over_time, "stability": _eigenvalues}

@@ -1,6 +1,7 @@
 """The papers' sufficient conditions, set beside what was computed. These two are common to several models."""
 
 import math
+import re
 
 from .results import Claim, State, Summary
 from .words import share
@@ -10,6 +11,7 @@ def judged(
     claim: str, condition: str, source: str, holds: bool, evidence: str, computed: str, so: bool | None
 ) -> Claim:
     """`so` is whether the computed result is as claimed, None if the solver could not tell."""
+    evidence = re.sub(r"(?<= )-(?=\d)", "−", evidence)
     return Claim(
         claim, condition, source, "holds" if holds else "does not hold", evidence, computed, so if holds else None
     )

@@ -27,7 +27,7 @@ def _fate(state: State) -> str:
     if state.cycle and state.cycle[1] > 1.001 * state.cycle[0]:
         return "follows the seasons, between {} and {}".format(*(share(end, state.error) for end in state.cycle))
     if state.stable is False:
-        waves = f", in waves roughly {duration(state.wave_period)} apart" if state.wave_period else ""
+        waves = f", in waves that start {duration(state.wave_period)} apart" if state.wave_period else ""
         return f"never settles: it swings around {share(state.prevalence, state.error)}{waves}"
     if state.stable is None:
         return f"persists, with an endemic level of {share(state.prevalence, state.error)}"

@@ -18,7 +18,7 @@ _SLOPE = About(
     usual=(1e-5, 1e-2),
     log=True,
 )
-_LIMIT = About("Partners a year", "In a large population.", "m", "per year", low=1e-6, high=1e6, usual=(1, 50))
+_LIMIT = About("New partners", "In a large population.", "m", "per year", low=1e-6, high=1e6, usual=(1, 50))
 
 
 class MassAction(Part):

@@ -33,7 +33,12 @@ def by_age(scenario: Sir, time: float | None) -> list[Chart]:
     age = ages_of(scenario, 400)
     found = profiles(scenario, age)
     spared = linear(scenario).rates.unvaccinated(age)
-    label, top = list(found.items())[-1] if found else ("", Profile(0 * age, spared, 0 * age, 1 - spared))
+    label, top = "", Profile(0 * age, spared, 0 * age, 1 - spared)
+    if found:
+        # Of several, the most prevalent stable one, as in the headline.
+        states = analysis.summarise(scenario, eigenvalues=False).states if len(found) > 1 else ()
+        label, top = list(found.items())[max((k for k, state in enumerate(states) if state.stable), default=-1)]
+    which = f"{label.partition(' (')[0]}: " if len(found) > 1 else ""
     layers = {
         "susceptible": top.susceptible,
         "prevalence": top.infected,
@@ -58,12 +63,12 @@ def by_age(scenario: Sir, time: float | None) -> list[Chart]:
         Chart(
             "prevalence", "Endemic prevalence", AGE, _SHARE,
             tuple(Series(name, age, profile.infected, role) for name, profile in found.items()),
-            caption=f"Prevalence is highest at age {age[top.infected.argmax()]:.1f}.",
+            caption=f"{which}Prevalence is highest at age {age[top.infected.argmax()]:.1f}.",
         ),
         Chart(
             "force", "Force of infection λ(a)", AGE, "Per susceptible and year",
             tuple(Series(name, age, profile.force, role and "incidence") for name, profile in found.items()),
-            caption=f"A susceptible person is most at risk at age {age[top.force.argmax()]:.1f}.",
+            caption=f"{which}The risk is highest at age {age[top.force.argmax()]:.1f}.",
         ),
     ]  # fmt: skip
 

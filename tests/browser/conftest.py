@@ -1,7 +1,6 @@
 """A served app, Chromium, and a user to drive it. A missing browser fails these tests; it never skips them."""
 
 import os
-import shutil
 import socket
 import subprocess
 import sys
@@ -10,8 +9,8 @@ import urllib.request
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
+from scripts.browser import chromium
 from tests.browser.user import SCREEN, User
 
 ROOT = Path(__file__).parents[2]
@@ -59,14 +58,8 @@ def server():
 
 @pytest.fixture(scope="session")
 def browser():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
-    path = os.environ.get("EPILEXIS_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
-    if not path:
-        pytest.fail("No Chromium found. Put it on PATH, or set EPILEXIS_CHROMIUM to its path.")
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path)
-        yield chromium
-        chromium.close()
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture

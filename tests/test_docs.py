@@ -1,0 +1,46 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import sys
+import types
+from pathlib import Path
+
+import pytest
+
+import cli
+import models
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def test_the_commands_run(tmp_path, monkeypatch, capfd):
+    (tmp_path / "scenario.json").write_text(blocks("scenarios.md", "json")[0])
+    monkeypatch.chdir(tmp_path)
+    for line in blocks("command.md", "sh")[0].splitlines():
+        assert cli.main(shlex.split(line)[1:]) == 0
+        assert "r0" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("page,first", [("command.md", "12.04"), ("questions.md", "(Input(")])
+def test_the_python_runs(monkeypatch, capsys, page, first):
+    monkeypatch.setitem(sys.modules, "epilexis", types.SimpleNamespace(models=models))
+    exec(blocks(page, "python")[0], {})
+    assert capsys.readouterr().out.startswith(first)
+
+
+def test_every_public_name_and_scenario_key_is_in_the_manual():
+    assert [name for name in models.__all__ if f"`{name}" not in (ROOT / "docs/command.md").read_text()] == []
+    keys = {key for kind in models.Scenario.kinds.values() for key in kind.model_fields}
+    assert [key for key in keys if f"`{key}`" not in (ROOT / "docs/scenarios.md").read_text()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
