@@ -2,10 +2,10 @@
 
 import json
 import math
-import statistics
 import sys
 import time
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,7 @@ _EDIT = (
 
 
 def _serve() -> None:
-    """The real server, except that a request it has seen before gets the stored reply: the canned page."""
+    """The real server, except that outside a drag a request it has seen before gets the stored reply: the canned page."""
     import app  # noqa: F401  (registers the lanes)
     import cli
     from callbacks.lanes import LANES
@@ -40,6 +40,8 @@ def _serve() -> None:
         replies: dict[str, Any] = {}
 
         def once(request: Any) -> Any:
+            if request.flag("draft"):
+                return answer(request)
             key = json.dumps(request.data | {"serial": 0, "waited_ms": 0}, sort_keys=True)
             return replies[key] if key in replies else replies.setdefault(key, answer(request))
 
@@ -66,7 +68,7 @@ def _drag(page: Page) -> tuple[float, float]:
     page.mouse.down()
     began = time.perf_counter()
     while (gone := time.perf_counter() - began) < 3:
-        page.mouse.move(x + 4 * math.sin(2 * gone), y + 6 * math.sin(5 * gone))
+        page.mouse.move(x + 5 * gone, y + 6 * math.sin(5 * gone))
         time.sleep(0.012)
     page.mouse.up()
     log = _rest(page)
@@ -81,7 +83,7 @@ def _row(page: Page, key: str) -> list[str]:
     at = np.unique(at + np.arange(6) * (np.diff(at, prepend=-1) == 0))
     values = scenario.curve(_PATH)(at)
     edits = [
-        {"kind": "linear", "at": at.tolist(), "values": (values * (1 + 0.01 * k)).tolist()} for k in range(REPEATS)
+        {"kind": "linear", "at": at.tolist(), "values": (values * (1 + 0.01 * k)).tolist()} for k in range(REPEATS + 1)
     ]
     page.evaluate("key => epilexis.openExample(key)", key)
     page.evaluate("path => epilexis.controls.reveal(path)", _PATH)
@@ -92,7 +94,9 @@ def _row(page: Page, key: str) -> list[str]:
         (_, began), (_, painted), *_ = _rest(page)
         return painted - began
 
-    real, canned = (statistics.median(map(repaint, edits[::-1])) for _ in range(2))
+    repaint(edits[-1])
+    # A new edit, then the one before it again, so that a drift in the machine's speed touches both alike.
+    real, canned = np.median([(repaint(new), repaint(old)) for old, new in pairwise(edits[::-1])], axis=0)
     rate, settled = np.median([_drag(page) for _ in range(3)], axis=0)
     return [
         key,

@@ -17,17 +17,27 @@ SCENARIOS = 5000
 
 
 def speed(keys: Sequence[str]) -> None:
+    from callbacks.results import TOLERANCE
+
     def row(key: str) -> list[str]:
         scenario = models.example(key).replace({"horizon": 100})
         return [
             key,
             against(cold(lambda: models.summarise(scenario, stability=False)), 20),
+            against(cold(lambda: models.simulate(scenario, tolerance=TOLERANCE)), 60),
             against(cold(lambda: models.simulate(scenario)), 60),
             against(cold(lambda: models.branch(scenario, stability=False)), 150),
             against(cold(lambda: models.branch(scenario), 3), 1000),
         ]
 
-    head = ["Example", "R0 and endemic states (20)", "100-year surface (60)", "Branch (150)", "With stability (1,000)"]
+    head = [
+        "Example",
+        "R0 and endemic states (20)",
+        "100-year surface to 2% (60)",
+        "To 0.5% (60)",
+        "Branch (150)",
+        "With stability (1,000)",
+    ]
     table("The solver, in ms", head, map(row, keys))
 
 

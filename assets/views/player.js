@@ -2,7 +2,8 @@
 ((E) => {
   const { h } = E;
   const SECONDS = 12; // for the whole run
-  let film = null;
+  let source = null;
+  let film = null; // unpacked only when it is shown, which spares a drag the work
   let share = 0; // of the run, so that the place is kept when the scenario changes
   let playing = null;
 
@@ -28,6 +29,7 @@
   const bar = h("div", { class: "slider player", hidden: true }, year, track, back);
 
   function draw() {
+    film ??= { ...read(source.surface), quantity: source.quantity };
     const { values, times, ages, name, layout } = film;
     const column = Math.round(share * (times.length - 1));
     const when = (i) => `Year ${times[i].toFixed(times.at(-1) < 20 ? 2 : 1)}`;
@@ -50,7 +52,7 @@
   }
 
   async function start() {
-    if (!film) return;
+    if (!source) return;
     if (share >= 1) share = 0;
     const mine = (playing = {});
     play.textContent = "Pause";
@@ -76,6 +78,6 @@
   E.on("ready", () => E.byId("surface").append(bar));
   E.player = {
     button: play, draw,
-    take: (surface, quantity) => (film = { ...read(surface), quantity }),
+    take: (surface, quantity) => ([source, film] = [{ surface, quantity }, null]),
   };
 })(window.epilexis);
