@@ -31,7 +31,7 @@ _EDIT = (
 
 
 def _serve() -> None:
-    """The real server, except that outside a drag a request it has seen before gets the stored reply: the canned page."""
+    """The real server, but outside a drag a request that it has seen before gets a canned reply."""
     import app  # noqa: F401  (registers the lanes)
     import cli
     from callbacks.lanes import LANES

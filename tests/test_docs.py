@@ -10,6 +10,7 @@ import pytest
 
 import cli
 import models
+from models import tables
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -44,3 +45,12 @@ def test_every_public_name_and_scenario_key_is_in_the_manual():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_python_that_reads_a_table_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "epilexis.models.tables", tables)
+    monkeypatch.chdir(tmp_path)
+    rows = "".join(f"{age},female,{0.0002 * 1.07**age}\n" for age in range(100))
+    (tmp_path / "table.csv").write_text(f"age,sex,mx\n{rows}")
+    exec(blocks("data.md", "python")[0], {})
+    assert "life_expectancy" in capsys.readouterr().out

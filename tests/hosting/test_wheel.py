@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -51,4 +52,7 @@ def test_a_wheel_analyses_serves_and_imports(tmp_path):
 
     with serving([*command, "--no-browser"], workers=1, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:
         assert get(server.port, "/assets/core/lanes.js")[0] == 200
-        assert asyncio.run(post(server.port, "live", {"scenario": scenario}))["result"]["r0"] == pytest.approx(r0)
+        # In a thread, because the browser tests leave an event loop running in this one.
+        with ThreadPoolExecutor() as pool:
+            reply = pool.submit(asyncio.run, post(server.port, "live", {"scenario": scenario})).result()
+        assert reply["result"]["r0"] == pytest.approx(r0)

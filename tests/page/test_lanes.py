@@ -54,7 +54,7 @@ def test_work_beyond_the_budget_is_refused(monkeypatch):
 
 
 def test_the_numbers_stand_when_only_the_run_fails(monkeypatch):
-    def fail(scenario):
+    def fail(scenario, **options):
         raise models.SolverError("Too stiff.")
 
     monkeypatch.setattr(models, "simulate", fail)
