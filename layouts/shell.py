@@ -54,7 +54,7 @@ def _header(config: dict[str, Any], tools: Sequence[Tool]) -> html.Section:
         )
     ]
     menus = [
-        _menu("model", "Model", [{"value": m["name"], "label": m["title"]} for m in config["models"]], "wide", 52),
+        _menu("model", "Model", [{"value": m["name"], "label": m["title"]} for m in config["models"]], "", 52),
         _menu("example", "Example", examples, "wide example", 66),
         _menu(
             "country",
