@@ -23,7 +23,8 @@ def _row(key: str) -> list[str]:
     found = analysis.starting_state(scenario, start)
     assert found is not None, "every example has an endemic state"
     state = found[0]
-    truth = models.simulate(scenario, times.tolist(), tolerance=1e-4).totals["prevalence"]
+    finest = models.simulate(scenario, times.tolist(), tolerance=1e-4)
+    truth = finest.totals["prevalence"]
     level = analysis.system(scenario, 3).follow(state, scenario.strength)
     assert level is not None
 
@@ -36,7 +37,7 @@ def _row(key: str) -> list[str]:
         models.summarise(scenario, stability=False)
         return models.simulate(scenario, times.tolist()).totals["prevalence"]
 
-    own_time, own_error = cold(ours), error(state.prevalence, ours())
+    own_time, own_error = cold(ours), error(state.prevalence, ours()) + finest.error  # which the comparison cannot see
     # From five-year classes, halved each time. Only the last solve is counted against it.
     count, spent = round((scenario.max_age - scenario.ages[0]) / 5), 0.0
     while True:

@@ -1,20 +1,19 @@
 """The lanes behind what is always in view: the headline, the surface and the diagram."""
 
-import math
 from typing import Any
 
 import models
 from layouts import headline
 from layouts.figures import diagram, surface
-from models import BudgetError, Scenario, SolverError
-from models.results import Run
+from models import Scenario, SolverError
 
 from .lanes import Request, lane
 from .questions.axes import drawable
 
 # The errors allowed in the surface, while the hand is moving and after. A colour scale shows no finer difference.
 DRAFT_TOLERANCE, TOLERANCE = 0.1, 0.02
-REFINING_SECONDS = 1.5  # the headline waits for the run, so a stubborn one is shown with its error instead
+# Seconds to refine it for. The headline waits for the run, so a stubborn one is shown with its error instead.
+DRAFT_PATIENCE, PATIENCE = 0.08, 0.7
 
 
 def _headline(scenario: Scenario, stability: bool) -> dict[str, Any]:
@@ -30,20 +29,13 @@ def _headline(scenario: Scenario, stability: bool) -> dict[str, Any]:
     }
 
 
-def _run(scenario: Scenario, draft: bool) -> Run:
-    try:
-        with models.budget(REFINING_SECONDS):
-            return models.simulate(scenario, tolerance=DRAFT_TOLERANCE if draft else TOLERANCE)
-    except BudgetError:
-        return models.simulate(scenario, tolerance=math.inf)
-
-
 @lane("live")
 def live(request: Request) -> dict[str, Any]:
     scenario = request.scenario()
     result, draft = _headline(scenario, stability=False), request.flag("draft")
+    tolerance, patience = (DRAFT_TOLERANCE, DRAFT_PATIENCE) if draft else (TOLERANCE, PATIENCE)
     try:
-        run = _run(scenario, draft)
+        run = models.simulate(scenario, tolerance=tolerance, patience=patience)
     except SolverError as error:  # the numbers above still stand
         return result | {"run_error": f"The run over time is not shown. {error}", "run_notes": [], "run_warnings": []}
     # The choice may be left over from a model with other compartments.

@@ -212,23 +212,25 @@ def starting_state(scenario: Scenario, initial: Endemic) -> tuple[State, System]
     return min(states, key=distance), found_in
 
 
-def simulate(scenario: Scenario, times: Sequence[float] | None = None, *, tolerance: float = 0.005) -> Run:
+def simulate(
+    scenario: Scenario, times: Sequence[float] | None = None, *, tolerance: float = 0.005, patience: float = math.inf
+) -> Run:
     """The solution from `initial` to `horizon`. Totals are at `times` if given; later times lengthen the run.
 
     The step is halved until the estimated error in prevalence, relative to itself plus a tenth of its peak, is within
-    `tolerance`, or until the next run would pass the budget. `Run.error` says how far it got.
+    `tolerance`, or until the next run would pass `patience` seconds or the budget. `Run.error` says how far it got.
     """
     wanted = None if times is None else tuple(map(float, times))
     if wanted is not None and not (0 < len(wanted) <= 10_000 and all(0 <= time <= 1000 for time in wanted)):
         raise InputError("give between 1 and 10,000 times, each from 0 to 1000 years.", "times")
     bare = scenario.model_copy(update={"name": "", "pinned": (), "survey": None, "harm": None})
-    return replace(_simulate(bare, wanted, tolerance), scenario=scenario)
+    return replace(_simulate(bare, wanted, tolerance, patience), scenario=scenario)
 
 
 @lru_cache(maxsize=4)
-def _simulate(scenario: Scenario, wanted: tuple[float, ...] | None, tolerance: float) -> Run:
+def _simulate(scenario: Scenario, wanted: tuple[float, ...] | None, tolerance: float, patience: float) -> Run:
     times = np.union1d(stepping.sample_times(max((scenario.horizon, *(wanted or ())))), wanted or ())
-    run = stepping.converged(lambda level: MODELS[scenario.model].march(scenario, times, level), tolerance)
+    run = stepping.converged(lambda level: MODELS[scenario.model].march(scenario, times, level), tolerance, patience)
     if wanted is None:
         return run
     chosen = np.searchsorted(times, wanted)

@@ -43,14 +43,16 @@ def _difference(coarse: Run, fine: Run) -> float:
     return float(np.max(np.abs(after - before) / (after + 0.1 * after.max() + 1e-300)))
 
 
-def converged(march: Callable[[int], Run], tolerance: float) -> Run:
+def converged(march: Callable[[int], Run], tolerance: float, patience: float) -> Run:
     """Raises the level, which halves a method's steps, until the estimated error is within `tolerance`.
 
     For a second-order method the error is a third of the change between levels. Half is reported, because a jump
     that falls inside a cell makes part of it first order.
     """
+    deadline = time.thread_time() + patience
     run, error = march(0), np.inf
     for level in range(1, _LEVELS):
+        started = time.thread_time()
         try:
             finer = march(level)
         except BudgetError:
@@ -58,7 +60,8 @@ def converged(march: Callable[[int], Run], tolerance: float) -> Run:
                 raise
             break
         run, error = finer, _difference(run, finer) / 2
-        if error <= tolerance:
+        # The next level would take about three times as long as this one.
+        if error <= tolerance or (now := time.thread_time()) + 3 * (now - started) > deadline:
             break
     if not np.isfinite(error):
         raise SolverError("The run in time broke down. Try a lower strength.")

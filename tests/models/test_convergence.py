@@ -66,3 +66,8 @@ def test_a_mesh_too_large_to_hold_leaves_the_coarser_answer():
     assert list(refinements(attempt, range(1, 5))) == [1, 2]
     with pytest.raises(BudgetError):
         list(refinements(attempt, range(3, 5)))
+
+
+def test_without_patience_a_run_stops_at_its_first_estimate_and_reports_it(case):
+    hasty, patient = (simulate(case("sir-bands"), tolerance=2e-3, patience=seconds) for seconds in (0, np.inf))
+    assert hasty.error > 2e-3 >= patient.error
