@@ -112,7 +112,7 @@ def main() -> int:
                     f"{'another' if record in records else 'the costly'} visitor, {record.lane}: {record.message}"
                 )
                 print(faults[-1])
-    print(f"{len(faults)} requests failed, or took over {lanes.SECONDS + OVERRUN:g} s or {MEGABYTES} MB.")
+    print(f"{len(faults)} requests failed, or took over {lanes.SECONDS + OVERRUN:g} s or, alone, {MEGABYTES} MB.")
     return int(bool(faults))
 
 

@@ -195,4 +195,8 @@ class SirSystem(SteadySystem):
         }
         age = np.linspace(0, rates.end, 401)[:-1] + rates.end / 800
         age = np.union1d(age, np.concatenate([mesh.edges[:-1] + 1e-9, mesh.edges[1:] - 1e-9, mesh.nodes]))
-        return {path: (age, mesh.evaluate(density, age)) for path, density in densities.items()}
+        found = {path: mesh.evaluate(density, age) for path, density in densities.items()}
+        # These have one sign, which the polynomials can overshoot beside a jump.
+        for path, sign in zip(list(densities)[:4], (1, 1, -1, -1), strict=True):
+            found[path] = sign * np.maximum(sign * found[path], 0)
+        return {path: (age, density) for path, density in found.items()}

@@ -104,3 +104,8 @@ def test_regimes(case):
 def test_an_unknown_axis_names_the_nearest(case):
     with pytest.raises(InputError, match='"recovery"'):
         branch(case("sir-bands", sweep={"parameter": "recovry"}))
+
+
+def test_more_susceptibility_never_lowers_r0_nor_faster_recovery_raises_it(case):
+    found = elasticities(case("sir-three-states")).by_age
+    assert found["transmission.susceptibility"][1].min() >= 0 >= found["recovery"][1].max()
