@@ -1,6 +1,7 @@
 """Lanes: the server's half of assets/core/lanes.js. Each is one Dash callback that trusts nothing it is sent."""
 
 import json
+import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,7 @@ SECONDS = 5.0  # the work that one request may have
 URGENT = {"live", "strength", "switch", "move", "country"}  # the visitor's hand waits for these
 # Any other lane or tab joins these once it has proved slow.
 CAN_WAIT = {"stability", "regimes", "pinned-branch", "underlay"}
+RIDERS = ("branch", "verdict", "tab", "underlay")  # may be answered with a live request, in this order
 LARGE_BYTES = 60_000  # a request above this is taken to be costly
 _turns = Turns()
 
@@ -80,19 +82,46 @@ def _word(data: Any, *path: str) -> str:
     return data[:40] if isinstance(data, str) else ""
 
 
+def _kind(name: str, data: Any) -> tuple[str, ...]:
+    return name, _word(data, "tab"), _word(data, "scenario", "model"), _word(data, "scenario", "sweep", "parameter")
+
+
+def _riders(live: Turn, asked: Any) -> dict[str, Any]:
+    """Replies to the quick requests that would follow a live one.
+
+    Asked apart, they might reach another worker, which would solve the scenario again.
+    """
+    replies = {}
+    for name in RIDERS:
+        if isinstance(asked, dict) and name in asked:
+            waited = time.monotonic() - live.started
+            turn = Turn(live.page, _kind(name, asked[name]), costly=live.costly, waited=waited, rider=True)
+            with _turns.take(turn) as admitted:
+                if admitted:
+                    replies[name] = respond(name, asked[name])
+    return replies
+
+
 def respond_in_turn(name: str, data: Any) -> dict[str, Any]:
-    """As `respond`, or {"serial", "busy": true} at once if this worker has more pressing work."""
+    """As `respond`, or {"serial", "busy": true} at once if this worker has more pressing work.
+
+    A crowded worker's live reply also has "riders", which invites the page to send some next time.
+    """
     waited = data.get("waited_ms") if isinstance(data, dict) else None
     turn = Turn(
         page=_word(data, "page_id"),
-        kind=(name, _word(data, "tab"), _word(data, "scenario", "model")),
+        kind=_kind(name, data),
         urgent=name in URGENT,
         slow=name in CAN_WAIT,
         costly=(flask.request.content_length or 0) > LARGE_BYTES,
         waited=waited / 1000 if isinstance(waited, int) and 0 < waited < 2**53 else 0,
     )
-    with _turns.take(turn) as admitted:
-        return respond(name, data) if admitted else _serial(data) | {"busy": True}
+    with models.budget(SECONDS):
+        with _turns.take(turn) as admitted:
+            reply = respond(name, data) if admitted else _serial(data) | {"busy": True}
+        if name == "live" and "result" in reply and _turns.crowded(turn.page):
+            reply["riders"] = _riders(turn, data.get("riders"))
+    return reply
 
 
 def lane(name: str) -> Callable[[Answer], Answer]:

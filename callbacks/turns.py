@@ -19,6 +19,9 @@ SLOW = 0.1  # seconds of work: a kind of request that usually takes more can wai
 COSTLY = 0.5  # seconds of work in an urgent request, or twice that in an ordinary one: its page's scenario is costly
 OVERDUE = 0.5  # seconds on the clock
 PATIENCE = 2.5  # seconds of being turned away, after which a request no longer gives way to quicker ones
+LATELY = 3.0  # seconds
+CLASS = 3  # other pages that have lately asked for quick work: the worker is crowded
+RIDE = 0.7  # seconds on the clock after which a reply waits for no more riders
 _REMEMBERED = 1000
 
 
@@ -30,6 +33,7 @@ class Turn:
     costly: bool = False
     waited: float = 0.0
     slow: bool = False
+    rider: bool = False  # it is answered within an urgent request, which has already `waited` this long
     started: float = field(default_factory=time.monotonic)
 
 
@@ -39,10 +43,24 @@ class Turns:
         self._running: list[Turn] = []
         self._costs: dict[Hashable, deque[float]] = {}
         self._costly_until: dict[str, float] = {}
+        self._quick: deque[tuple[float, str, float]] = deque(maxlen=_REMEMBERED)  # when, for whom, how much work
+
+    def _lately(self, page: str) -> tuple[int, float]:
+        """How many other pages have had quick work done, and the share of the time that it took."""
+        while self._quick and self._quick[0][0] < time.monotonic() - LATELY:
+            self._quick.popleft()
+        others = [(each, seconds) for _, each, seconds in self._quick if each != page]
+        return len(dict(others)), sum(seconds for _, seconds in others) / LATELY
+
+    def crowded(self, page: str) -> bool:
+        with self._lock:
+            return self._lately(page)[0] >= CLASS
 
     def _may_start(self, turn: Turn) -> bool:
         if len(self._running) >= PLACES - (not turn.urgent):
             return False
+        if turn.rider:
+            return turn.waited < RIDE and not (turn.slow or turn.costly)
         own = [each for each in self._running if each.page == turn.page]
         others = [each for each in self._running if each.page != turn.page]
         patient = turn.waited < PATIENCE
@@ -57,7 +75,8 @@ class Turns:
         if sum(each.slow for each in own) >= 2:
             return False
         if patient:
-            return not others
+            pages, share = self._lately(turn.page)
+            return not others and (pages < CLASS or share < 0.4)  # or a lull would be over before this was
         # One slot for slow work and one for costly scenarios, so that neither starves the other.
         return len(others) <= CROWD and not any(
             each.costly if turn.costly else each.slow and not each.costly for each in others
@@ -68,6 +87,8 @@ class Turns:
             self._costly_until[turn.page] = time.monotonic() + 10
         if not turn.costly:
             self._costs.setdefault(turn.kind, deque(maxlen=10)).append(min(seconds, 5 * SLOW))
+        if not turn.slow:
+            self._quick.append((time.monotonic(), turn.page, seconds))
         for table in (self._costs, self._costly_until):
             if len(table) > _REMEMBERED:
                 table.clear()

@@ -11,7 +11,8 @@ from typing import Any
 
 Data = dict[str, Any]
 BUSY = (0.15, 0.5, 1.0)  # as in assets/core/lanes.js
-HEAD_START = 0.6
+HEAD_START = (0.6, 2.0)
+RIDER_BYTES = 40_000
 LANES = ("live", "verdict", "branch", "tab", "underlay", "stability")
 _OFF_DIAGRAM = ("initial", "horizon", "name", "harm", "campaign", "survey", "pinned")
 
@@ -69,6 +70,17 @@ def _branch_of(scenario: Data) -> str:
     return json.dumps(without(scenario, *_OFF_DIAGRAM) | {"transmission": scenario["transmission"] | {"strength": 0}})
 
 
+def _requests(scenario: Data, tab: str = "") -> Data:
+    """What each lane that follows the live one asks."""
+    own = {"scenario": without(scenario, "pinned")}
+    return {
+        "branch": {"scenario": without(scenario, *_OFF_DIAGRAM), "measure": "prevalence"},
+        "verdict": own,
+        "tab": {"scenario": scenario, "tab": tab, "options": {}},
+        "underlay": own,
+    }
+
+
 def map_request(block: Data) -> Data:
     """The whole of the map that the Regimes tab describes; a reply holds only its first few points."""
     (x, y), shares = block["axes"], [step / 32 for step in range(33)]
@@ -87,6 +99,8 @@ class Visitor:
         self._newest: dict[str, Record] = {}
         self._judged = ""
         self._drawn: Data = {}
+        self._crowded = False
+        self._brought: dict[str, tuple[Data, Data]] = {}
 
     def want(self, lane: str) -> Record:
         self._newest[lane] = Record(lane, time.monotonic())
@@ -97,6 +111,9 @@ class Visitor:
         """One request in flight on a lane, and the newest waiting one wins."""
         since = time.monotonic()
         while True:
+            if (brought := self._brought.get(record.lane)) and brought[0] == data:
+                reply = brought[1]
+                break
             async with self._locks.setdefault(record.lane, asyncio.Lock()):
                 if self._newest.get(record.lane) is not record:
                     return {}
@@ -115,12 +132,20 @@ class Visitor:
         self.tasks.append(asyncio.ensure_future(work(*arguments)))
         return self.tasks[-1]
 
-    def _live(self, record: Record, scenario: Data, draft: bool) -> asyncio.Future[Any]:
+    async def _live(self, record: Record, scenario: Data, draft: bool, riders: Data) -> None:
         view = {"quantity": "prevalence", "log": False, "all_ages": False}
-        return self.start(self.ask, record, {"scenario": without(scenario, "pinned"), "draft": draft} | view)
+        data = {"scenario": without(scenario, "pinned"), "draft": draft} | view
+        light = self._crowded and riders and len(json.dumps(riders)) < RIDER_BYTES
+        reply = await self.ask(record, data | {"riders": riders} if light else data)
+        if "result" in reply:
+            self._crowded = "riders" in reply
+            self._brought = {lane: (riders[lane], answer) for lane, answer in reply.get("riders", {}).items()}
+
+    def _same_branch(self, scenario: Data) -> bool:
+        return self._judged == _branch_of(scenario) and not self._crowded
 
     async def _diagram(self, sketch: Record | None, judged: Record | None, scenario: Data) -> None:
-        data = {"scenario": without(scenario, *_OFF_DIAGRAM), "measure": "prevalence"}
+        data = _requests(scenario)["branch"]
         if sketch:
             if "result" not in await self.ask(sketch, data):
                 return
@@ -129,7 +154,7 @@ class Visitor:
             self._judged = _branch_of(scenario)
 
     async def _tab(self, record: Record, scenario: Data, tab: str) -> None:
-        reply = await self.ask(record, {"scenario": scenario, "tab": tab, "options": {}})
+        reply = await self.ask(record, _requests(scenario, tab)["tab"])
         if tab != "regimes" or "result" not in reply:
             return
         data, end = map_request(reply["result"]["blocks"][0]), time.monotonic() + 2
@@ -141,9 +166,9 @@ class Visitor:
         """One move of a hand that has not let go. It is left out of the report."""
         self._drawn = {}
         self._newest = {lane: Record(lane, 0) for lane in LANES}
-        self._live(self._newest["live"], scenario, draft=True)
+        self.start(self._live, self._newest["live"], scenario, True, {})
         if with_diagram:
-            same = self._judged == _branch_of(scenario)
+            same = self._same_branch(scenario)
             lanes = (None, self._newest["stability"]) if same else (self._newest["branch"], None)
             self.start(self._diagram, *lanes, scenario)
 
@@ -152,14 +177,18 @@ class Visitor:
         self._newest.pop("regimes", None)
         if self._drawn != (drawn := without(scenario, *_OFF_DIAGRAM)):
             self._newest.pop("branch", None)
-            sketch = None if self._judged == _branch_of(scenario) else self.want("branch")
+            sketch = None if self._same_branch(scenario) else self.want("branch")
             self._drawn, judged = drawn, self.want("stability")
         verdict, blocks, underlay = self.want("verdict"), self.want("tab"), self.want("underlay")
-        await asyncio.wait([self._live(self.want("live"), scenario, draft=False)], timeout=HEAD_START)
+        requests = _requests(scenario, tab)
+        live = self.start(
+            self._live, self.want("live"), scenario, False, requests if sketch else without(requests, "branch")
+        )
+        await asyncio.wait([live], timeout=HEAD_START[self._crowded])
         self.start(self._diagram, sketch, judged, scenario)
-        self.start(self.ask, verdict, {"scenario": without(scenario, "pinned")})
+        self.start(self.ask, verdict, requests["verdict"])
         self.start(self._tab, blocks, scenario, tab)
-        self.start(self.ask, underlay, {"scenario": without(scenario, "pinned")})
+        self.start(self.ask, underlay, requests["underlay"])
 
     async def settle(self) -> None:
         while self.tasks:

@@ -5,10 +5,14 @@
   const BUSY = [150, 500, 1000]; // pauses before asking a busy server again
   const PAGE_ID = Math.random().toString(36).slice(2); // lets the server share its time between pages
   const GIVE_UP = 3; // a request that makes the server itself fail will do so again
-  const HEAD_START = 600; // the longest that other lanes wait for the live one
+  const HEAD_START = [600, 2000]; // the longest that other lanes wait for the live one: usually, and in a crowd
+  const RIDER_BYTES = 40000; // with more, the server would take the request for a costly one
   const lanes = new Map();
   const held = new Set();
+  const riders = new Map(); // lane → what it is about to ask, if anything
   let serial = 0;
+  /** Whether the server is shared by many. The quick lanes then ride with the live request. */
+  E.crowded = false;
 
   function announce() {
     const all = [...lanes.values()];
@@ -22,6 +26,7 @@
     failures = 0;
     deferrals = 0;
     resting = false; // between being told "busy" and asking again
+    brought = null; // a request and its reply, which came with a live one
 
     constructor(name) {
       this.name = name;
@@ -30,6 +35,11 @@
     /** Resolves with {result} or {error}, or with null if a newer request took its place. */
     send(request) {
       return new Promise((resolve) => {
+        if (this.brought && E.same(request, this.brought.request)) {
+          this.flying?.resolve(null);
+          this.abandon();
+          return resolve(this.brought.reply);
+        }
         this.waiting?.resolve(null);
         this.waiting = { request, resolve, since: performance.now() };
         if (!this.flying || (this.resting && !E.state.dragging)) this.launch();
@@ -127,15 +137,26 @@
   function hold(ask) {
     held.add(ask);
     announce();
-    queueMicrotask(() => (E.lane("live").flying ? setTimeout(() => held.has(ask) && release(), HEAD_START) : release()));
+    queueMicrotask(() => (E.lane("live").flying ? setTimeout(() => held.has(ask) && release(), HEAD_START[+E.crowded]) : release()));
+  }
+
+  async function sendWithRiders(name, request) {
+    const next = E.crowded && !E.state.dragging ? [...riders].map(([lane, about]) => [lane, about()]) : [];
+    const offered = Object.fromEntries(next.filter(([, each]) => each));
+    const light = next.length && JSON.stringify(offered).length < RIDER_BYTES;
+    const reply = await E.lane(name).send(light ? { ...request, riders: offered } : request);
+    if (!reply?.result) return reply;
+    for (const [lane, answer] of Object.entries(reply.riders ?? {})) E.lane(lane).brought = { request: offered[lane], reply: answer };
+    if (E.crowded !== Boolean(reply.riders)) E.emit("crowd", (E.crowded = !E.crowded));
+    return reply;
   }
 
   /**
    * Keep a view up to date. `request()` gives what to ask now, or null for nothing; it is sent when it differs from
    * the last one. During a drag, requests are at least `pace` ms apart, or wait for the hand to rest if `rest` is set.
-   * Otherwise the live lane goes `first`, and the others follow its reply.
+   * Otherwise the live lane goes `first`, and the others follow its reply; one that `rides` may be answered in it.
    */
-  E.watch = (name, { request, show, fail = () => {}, dim = () => null, pace = 0, rest = false, first = false }) => {
+  E.watch = (name, { request, show, fail = () => {}, dim = () => null, pace = 0, rest = false, first = false, rides = false }) => {
     let asked = null;
     let shown = null;
     let timer = null;
@@ -148,7 +169,7 @@
       const sent = wanted();
       if (E.same(sent, asked)) return;
       if (!(asked = sent)) return E.lane(name).abandon();
-      const reply = await E.lane(name).send(sent);
+      const reply = await (first ? sendWithRiders(name, sent) : E.lane(name).send(sent));
       if (!reply) return;
       const newest = E.same(sent, wanted());
       if (first && newest && !E.state.dragging) setTimeout(release);
@@ -168,6 +189,7 @@
       else ask();
     }
 
+    if (rides) riders.set(name, () => (E.same(wanted(), asked) ? null : wanted()));
     E.on("change", check);
     return { check };
   };

@@ -11,7 +11,8 @@
   const againstStrength = ({ sweep }) => (sweep?.parameter ?? "transmission.strength") === "transmission.strength";
   /** A new strength moves along the branch without changing it, so its stability need not leave the screen. */
   const branchOf = (scenario) => JSON.stringify(againstStrength(scenario) ? { ...scenario, transmission: { ...scenario.transmission, strength: 0 } } : scenario);
-  const sameBranch = () => judged === branchOf(request().scenario);
+  // A crowded server puts stability off, and the dot that shows where you are must not wait for it.
+  const sameBranch = () => judged === branchOf(request().scenario) && (!E.crowded || E.same(complete, request()));
   // Against another parameter a diagram takes about a second, which a drag cannot spare.
   const mustWait = () => E.state.dragging && !againstStrength(E.state.get());
   const plainAxis = { label: "Use transmission strength", run: () => E.state.set("sweep", undefined) };
@@ -43,6 +44,7 @@
   const lanes = {
     branch: E.watch("branch", {
       pace: 300,
+      rides: true,
       request: () => (sameBranch() || mustWait() ? null : request()),
       show(result, sent) {
         if (E.same(sent, complete) || sameBranch()) return;
@@ -63,6 +65,8 @@
       fail,
     }),
   };
+
+  E.on("crowd", () => Object.values(lanes).forEach((lane) => lane.check()));
 
   E.on("click:diagram", async ({ x, point }) => {
     if (!Number.isFinite(x) || E.byId("diagram").classList.contains("stale")) return;

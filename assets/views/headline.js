@@ -101,6 +101,7 @@
   let judging = null;
   E.on("scenario", (scenario) => E.same(scenario, judging) || ((judging = scenario), E.messages.say("verdict")));
   E.watch("verdict", {
+    rides: true,
     request: () => (E.state.dragging ? null : { scenario: E.state.own() }),
     show(result, { scenario }, newest) {
       verdict = { result, scenario };

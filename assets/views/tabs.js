@@ -20,6 +20,7 @@
   E.watch("tab", {
     pace: 350,
     rest: true,
+    rides: true,
     request: () => (open()?.answers ? { scenario: E.state.get(), tab: open().id, options: E.view.group(open().id) } : null),
     dim: () => host(open()?.id),
     show(result, { tab }) {

@@ -3,6 +3,7 @@
   let loads = 0;
   E.on("load", () => (loads++, E.controls.underlays.clear()));
   E.watch("underlay", {
+    rides: true,
     request: () => (E.state.dragging ? null : { scenario: E.state.own(), loads }),
     show: ({ curves }, sent, newest) => newest && E.controls.underlay(curves),
     fail: () => E.controls.underlay({}),

@@ -40,11 +40,18 @@ def _heights(x: Array, density: Array) -> Array:
     return np.clip(density * width / (np.interp(x + width, x, area) - area).max(), -1, 1)
 
 
+def _outline(x: Array, density: Array) -> list[list[float]]:
+    """The shading's points to about a pixel, without those inside a level stretch."""
+    heights = _heights(x, density).round(2)
+    steps = np.diff(heights, prepend=np.inf, append=np.inf) != 0
+    return list(np.c_[x.round(3), heights][steps[:-1] | steps[1:]].tolist())
+
+
 @lane("underlay")
 def underlay(request: Request) -> dict[str, Any]:
     scenario = request.scenario()
     curves = _drawable(scenario, sensitivity.by_age(scenario))
-    return {"curves": {path: np.c_[x, _heights(x, density)].round(3).tolist() for path, _, x, density in curves}}
+    return {"curves": {path: _outline(x, density) for path, _, x, density in curves}}
 
 
 def _along(axis: str, series: list[Series]) -> Block:

@@ -16,6 +16,7 @@ from scipy.optimize import brentq
 from ..curves import Array
 from ..errors import SolverError
 from . import work
+from .compiled import compiled
 
 # (u, strength) → G, ∂G/∂u, ∂G/∂strength
 Image = Callable[[Array, float], tuple[Array, Array, Array]]
@@ -46,34 +47,46 @@ def coordinates(vector: Array, strength: float) -> Array:
     return np.log(np.append(vector + _LEAK * vector.sum() + 1e-200, strength))
 
 
+@compiled
+def _in_logarithms(x: Array, matrix: Array, right: Array) -> float:
+    """Turns G (in `right`) and its slopes (in `matrix`) into Newton's system for x. Returns the largest residual."""
+    size = len(x) - 1
+    leak, leaks, scales, largest = 1e-200, np.zeros(size + 1), np.exp(x), 0.0
+    for row in range(size):
+        if right[row, 0] < 0:  # rounding, where the true value is next to nothing
+            right[row, 0], matrix[row] = 0, 0
+        leak += _LEAK * right[row, 0]
+        for column in range(size + 1):
+            leaks[column] += _LEAK * matrix[row, column]
+    for row in range(size):
+        value = right[row, 0] + leak
+        for column in range(size + 1):
+            matrix[row, column] = (matrix[row, column] + leaks[column]) * scales[column] / value
+        matrix[row, row] -= 1
+        right[row, 0] = x[row] - math.log(value)
+        largest = max(largest, abs(right[row, 0]))
+    return largest
+
+
 def correct(image: Image, guess: Array, normal: Array, iterations: int = 8, tolerance: float = 1e-7) -> Point | None:
     """Newton's method in the plane through `guess` across `normal`. The tangent points along `normal`."""
     work.check()
     x, size = guess.copy(), len(guess) - 1
     matrix, right = np.empty((size + 1, size + 1)), np.zeros((size + 1, 2))
     matrix[size], right[size, 1] = normal, 1
-    diagonal = np.arange(size)
     for _ in range(iterations):
         if x.max() > 300:
             return None
         scales = np.exp(x)
-        value, matrix[:size, :size], matrix[:size, size] = image(scales[:size], scales[size])
-        slopes = matrix[:size]
-        if value.min() < 0:  # rounding, where the true value is next to nothing
-            slopes[value < 0] = 0
-            value = np.maximum(value, 0)
-        value = value + (_LEAK * value.sum() + 1e-200)
-        slopes += _LEAK * slopes.sum(axis=0)
-        slopes *= scales / value[:, None]
-        matrix[diagonal, diagonal] -= 1
-        right[:size, 0] = x[:size] - np.log(value)
+        right[:size, 0], matrix[:size, :size], matrix[:size, size] = image(scales[:size], scales[size])
+        residual = _in_logarithms(x, matrix, right)
         _, _, solution, singular = dgesv(matrix, right)
-        length = np.abs(solution[:, 0]).max()
+        length, steepest = np.abs(solution).max(axis=0).tolist()
         if singular or not math.isfinite(length):
             return None
         x += solution[:, 0] / max(1, length / 2)
-        if length < tolerance or np.abs(right[:size, 0]).max() < 1e-14:
-            return Point(x, solution[:, 1] / np.abs(solution[:, 1]).max())
+        if length < tolerance or residual < 1e-14:
+            return Point(x, solution[:, 1] / steepest)
     return None
 
 

@@ -43,25 +43,24 @@ def _difference(coarse: Run, fine: Run) -> float:
     return float(np.max(np.abs(after - before) / (after + 0.1 * after.max() + 1e-300)))
 
 
-def converged(march: Callable[[int], Run], tolerance: float, patience: float) -> Run:
+def converged(march: Callable[[int], tuple[Run, float]], tolerance: float, patience: float) -> Run:
     """Raises the level, which halves a method's steps, until the estimated error is within `tolerance`.
 
+    `march` gives a level's run and the seconds that it took, which count against `patience` even if it was reused.
     For a second-order method the error is a third of the change between levels. Half is reported, because a jump
     that falls inside a cell makes part of it first order.
     """
-    deadline = time.thread_time() + patience
-    run, error = march(0), np.inf
+    (run, spent), error = march(0), np.inf
     for level in range(1, _LEVELS):
-        started = time.thread_time()
         try:
-            finer = march(level)
+            finer, seconds = march(level)
         except BudgetError:
             if level == 1:
                 raise
             break
-        run, error = finer, _difference(run, finer) / 2
+        run, error, spent = finer, _difference(run, finer) / 2, spent + seconds
         # The next level would take about three times as long as this one.
-        if error <= tolerance or (now := time.thread_time()) + 3 * (now - started) > deadline:
+        if error <= tolerance or spent + 3 * seconds > patience:
             break
     if not np.isfinite(error):
         raise SolverError("The run in time broke down. Try a lower strength.")

@@ -2,6 +2,9 @@
 
 import pytest
 
+from callbacks import turns
+from scripts.visitor import envelope
+
 
 @pytest.fixture
 def turned_away(user):
@@ -48,3 +51,51 @@ def test_work_that_nobody_wants_is_not_asked_for_again(user, turned_away):
     turned_away.append(None)
     user.page.evaluate("epilexis.state.commit()")
     assert user.wait().page.locator("#diagram").get_attribute("data-stability") == "true"
+
+
+@pytest.fixture
+def classmates(user):
+    """Other pages ask the server for something just before each live request. Gives the riders that were answered."""
+    ridden = []
+
+    def answer(route):
+        if route.request.post_data_json["output"] != "live-reply.data":
+            return route.fallback()
+        for page in range(turns.CLASS):
+            route.fetch(post_data=envelope("live", {"page_id": f"classmate {page}"}))
+        # Under a new name, since an earlier test may have marked the page as costly.
+        own = route.request.post_data_json["inputs"][0]["value"] | {"page_id": "in class"}
+        response = route.fetch(post_data=envelope("live", own))
+        ridden.append(set(response.json()["response"]["live-reply"]["data"].get("riders", ())))
+        route.fulfill(response=response)
+
+    user.page.route("**/_dash-update-component*", answer)
+    yield ridden
+    user.page.unroute("**/_dash-update-component*", answer)
+    user.page.wait_for_timeout(1000 * turns.LATELY)
+
+
+def test_in_a_crowd_the_quick_lanes_ride_with_the_live_one_and_show_the_same(user, classmates):
+    def edit(recovery):
+        user.page.evaluate("value => epilexis.state.set('recovery', value)", recovery)
+        user.wait()
+        return user.page.locator("#headline-results").inner_text(), user.figure("diagram"), user.messages()
+
+    apart = edit(27)
+    assert edit(20) != apart
+    asked = []
+    user.page.on("request", listen := lambda sent: asked.append((sent.post_data_json or {}).get("output")))
+    together = edit(27)
+    user.page.remove_listener("request", listen)
+    assert together == apart
+    assert classmates[-1]
+    assert not {f"{lane}-reply.data" for lane in classmates[-1]} & set(asked)
+
+
+def test_in_a_crowd_the_dot_on_the_diagram_does_not_wait_for_stability(user, turned_away, classmates):
+    before = user.figure("diagram")
+    user.page.evaluate("epilexis.state.set('transmission.strength', 0.9 * epilexis.state.get('transmission.strength'))")
+    user.page.wait_for_selector("#diagram[data-stability=false]:not(.stale)")
+    turned_away.append(None)
+    assert user.wait().page.locator("#diagram").get_attribute("data-stability") == "true"
+    assert user.figure("diagram") != before

@@ -1,11 +1,13 @@
 """Back-pressure: who may start while others are at work."""
 
 import itertools
+import json
 import time
 from contextlib import ExitStack
 
 import pytest
 
+import models
 from app import server
 from callbacks import lanes, turns
 from callbacks.turns import Turn, Turns
@@ -104,3 +106,42 @@ def test_a_lane_says_busy_without_doing_the_work(worker, monkeypatch):
         assert ask("stability", waited_ms=odd, tab=odd, scenario=odd) == {"serial": 4, "busy": True}
     assert done == []
     assert ask("live") == ask("stability", waited_ms=9999) == {"serial": 4, "result": {}}
+
+
+def test_slow_work_does_not_start_in_a_lull_of_a_busy_class(worker, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(time, "thread_time", itertools.count(step=0.2).__next__)
+        for page in range(10):
+            worker.admits(str(page), urgent=True)
+    assert not worker.admits("a", slow=True)
+    assert worker.admits("a", slow=True, waited=turns.PATIENCE)
+    monkeypatch.setattr(turns, "LATELY", 1e-9)
+    assert worker.admits("a", slow=True)
+
+
+def test_riders_are_left_behind_when_they_would_hold_up_the_reply(worker):
+    assert worker.admits("a", rider=True)
+    for hindrance in ({"waited": turns.RIDE}, {"slow": True}, {"costly": True}):
+        assert not worker.admits("a", rider=True, **hindrance)
+
+
+def test_a_crowded_worker_answers_riders_as_their_own_lanes_would(worker, monkeypatch):
+    monkeypatch.setattr(lanes, "_turns", worker.turns)
+    monkeypatch.setattr(turns, "LATELY", 1e6)
+    monkeypatch.setattr(turns, "RIDE", 1e6)
+    monkeypatch.setattr(turns, "COSTLY", 1e6)
+    own = {"scenario": models.example("spillover").to_dict()}
+
+    def ask(riders):
+        sent = envelope("live", own | {"page_id": "me", "riders": riders})
+        return server.test_client().post("/_dash-update-component", json=sent).json["response"]["live-reply"]["data"]
+
+    assert "riders" not in ask({"verdict": own})
+    for page in range(turns.CLASS):
+        worker.admits(str(page), urgent=True)
+    found = ask({"verdict": own, "tab": 7, "stability": own, "live": own})["riders"]
+    assert found.keys() == {"verdict", "tab"}
+    assert found["verdict"] == json.loads(json.dumps(lanes.respond("verdict", own)))
+    assert found["tab"]["error"]["kind"] == "input"
+    for odd in (None, 3, "verdict", ["verdict"]):
+        assert ask(odd)["riders"] == {}

@@ -1,3 +1,6 @@
+import itertools
+import time
+
 import numpy as np
 import pytest
 
@@ -71,3 +74,11 @@ def test_a_mesh_too_large_to_hold_leaves_the_coarser_answer():
 def test_without_patience_a_run_stops_at_its_first_estimate_and_reports_it(case):
     hasty, patient = (simulate(case("sir-bands"), tolerance=2e-3, patience=seconds) for seconds in (0, np.inf))
     assert hasty.error > 2e-3 >= patient.error
+
+
+def test_a_reused_level_counts_against_patience_and_changes_no_result(case, monkeypatch):
+    scenario = case("sir-bands").replace({"horizon": 31})
+    monkeypatch.setattr(time, "thread_time", itertools.count().__next__)
+    first = simulate(scenario, tolerance=1e-9, patience=2)
+    assert simulate(scenario, tolerance=first.error / 2).error < first.error
+    assert simulate(scenario, tolerance=1e-8, patience=2).error == first.error
