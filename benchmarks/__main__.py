@@ -6,6 +6,7 @@ import platform
 from pathlib import Path
 
 from models.catalogue import examples
+from scripts.servers import reporting_stolen_time
 
 from .page import page
 from .solver import memory, scaling, speed
@@ -30,4 +31,5 @@ print(
     f"{_processor()}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}, one BLAS thread."
 )
 for part in args.parts or PARTS:
-    PARTS[part](args.example or list(examples()))
+    with reporting_stolen_time():
+        PARTS[part](args.example or list(examples()))

@@ -1,6 +1,7 @@
 """The solver's speed, how it scales, and a worker's memory."""
 
 import json
+import os
 import random
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import numpy as np
 
 import models
 from models import Scenario
+from scripts.servers import status
 
 from .timing import against, cold, table
 
@@ -82,6 +84,8 @@ def scaling(keys: Sequence[str]) -> None:
 
 
 def _peak_megabytes() -> float:
+    if sys.platform == "linux":  # where ru_maxrss starts at the parent's peak
+        return int(status(os.getpid(), "VmHWM")) * 1024 / 1e6
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)

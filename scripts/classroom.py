@@ -15,7 +15,7 @@ import numpy as np
 from callbacks import edits
 from callbacks.registry import TABS
 
-from .servers import run, serving, table
+from .servers import reporting_stolen_time, run, serving, table
 from .visitor import LANES, Data, Record, Visitor
 
 CONFIG = edits.config(TABS)
@@ -106,7 +106,7 @@ def main() -> int:
     parser.add_argument("--workers", type=int, default=2)
     args = parser.parse_args()
     random.seed(0)
-    with serving(workers=args.workers) as server:
+    with serving(workers=args.workers) as server, reporting_stolen_time():
         load, started = os.getloadavg()[0], time.monotonic()
         visitors = asyncio.run(lesson(server.port, args))
         cpu, elapsed, memory = server.cpu_seconds(), time.monotonic() - started, server.peak_megabytes()

@@ -63,6 +63,24 @@ def status(pid: int, key: str) -> str:
     return next(line.split()[1] for line in lines if line.startswith(f"{key}:"))
 
 
+def _ticks() -> tuple[int, int]:
+    """The machine's ticks so far: stolen, and wanted in all."""
+    user, nice, system, _, _, irq, soft, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return stolen, user + nice + system + irq + soft + stolen
+
+
+@contextmanager
+def reporting_stolen_time() -> Iterator[None]:
+    """A virtual machine's neighbours slow every timing, and its load average does not show them."""
+    if sys.platform != "linux":
+        yield
+        return
+    before = _ticks()
+    yield
+    stolen, wanted = (now - then for now, then in zip(_ticks(), before, strict=True))
+    print(f"\nOther virtual machines took {stolen / max(wanted, 1):.0%} of the processor time wanted.", flush=True)
+
+
 @dataclass
 class Server:
     process: subprocess.Popen[bytes]
