@@ -25,6 +25,7 @@ OVERRUN = 1.5  # seconds past the budget, since the solver looks at the clock on
 MORE: Data = {"r0": 1e6, "value": 2, "path": "mortality", "code": "GBR", "year": 2020, "part": "surface", "top": 1e4}
 MORE |= {"x": STRENGTH, "y": "mortality", "point": [1e4, 1], "points": [[50 * n, 1 + n / 200] for n in range(200)]}
 MORE |= {"parameter": STRENGTH, "label": "Transmission strength", "from": 0, "to": 1e4}
+MORE |= {"waited_ms": 60_000}  # each request is a page of its own, and slow ones would give way to that crowd
 
 
 def cap(server: Server) -> None:
