@@ -105,7 +105,8 @@ def _riders(live: Turn, asked: Any) -> dict[str, Any]:
 def respond_in_turn(name: str, data: Any) -> dict[str, Any]:
     """As `respond`, or {"serial", "busy": true} at once if this worker has more pressing work.
 
-    A crowded worker's live reply also has "riders", which invites the page to send some next time.
+    A crowded worker's live reply also has "riders", which invites the page to send some next time. Its
+    refusal of work that can wait has "crowd", which makes the page pause for longer: refusing takes work too.
     """
     waited = data.get("waited_ms") if isinstance(data, dict) else None
     turn = Turn(
@@ -121,6 +122,8 @@ def respond_in_turn(name: str, data: Any) -> dict[str, Any]:
             reply = respond(name, data) if admitted else _serial(data) | {"busy": True}
         if name == "live" and "result" in reply and _turns.crowded(turn.page):
             reply["riders"] = _riders(turn, data.get("riders"))
+        if not (admitted or turn.urgent) and _turns.crowded(turn.page):
+            reply["crowd"] = True
     return reply
 
 

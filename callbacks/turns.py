@@ -14,14 +14,14 @@ from dataclasses import dataclass, field
 
 PLACES = 6  # requests at work in one worker
 THREADS = PLACES + 4  # the others say "busy", and serve files and the health check
-CROWD = 2  # with this many other pages at work, only urgent requests start at once
+CROWD = 2  # with this many other pages at work, only urgent requests and their riders start at once
 SLOW = 0.1  # seconds of work: a kind of request that usually takes more can wait
 COSTLY = 0.5  # seconds of work in an urgent request, or twice that in an ordinary one: its page's scenario is costly
 OVERDUE = 0.5  # seconds on the clock
 PATIENCE = 2.5  # seconds of being turned away, after which a request no longer gives way to quicker ones
 LATELY = 3.0  # seconds
 CLASS = 3  # other pages that have lately asked for quick work: the worker is crowded
-RIDE = 0.7  # seconds on the clock after which a reply waits for no more riders
+RIDE = 0.5  # seconds on the clock after which a reply waits for no more riders
 _REMEMBERED = 1000
 
 
@@ -59,10 +59,12 @@ class Turns:
     def _may_start(self, turn: Turn) -> bool:
         if len(self._running) >= PLACES - (not turn.urgent):
             return False
-        if turn.rider:
-            return turn.waited < RIDE and not (turn.slow or turn.costly)
         own = [each for each in self._running if each.page == turn.page]
         others = [each for each in self._running if each.page != turn.page]
+        if turn.rider:
+            return (
+                turn.waited < RIDE and len({each.page for each in others}) <= CROWD and not (turn.slow or turn.costly)
+            )
         patient = turn.waited < PATIENCE
         if turn.costly and any(each.urgent == turn.urgent for each in own):
             return False

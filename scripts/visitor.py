@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 Data = dict[str, Any]
-BUSY = (0.15, 0.5, 1.0)  # as in assets/core/lanes.js
+BUSY = ((0.15, 0.5, 1.0), (1.0, 2.0))  # as in assets/core/lanes.js
 HEAD_START = (0.6, 2.0)
 RIDER_BYTES = 40_000
 LANES = ("live", "verdict", "branch", "tab", "underlay", "stability")
@@ -121,7 +121,8 @@ class Visitor:
                 reply = await post(self.port, record.lane, data | turn)
             if not reply.get("busy"):
                 break
-            await asyncio.sleep(BUSY[min(record.deferrals, len(BUSY) - 1)] * (0.5 + random.random()))
+            pauses = BUSY["crowd" in reply]
+            await asyncio.sleep(pauses[min(record.deferrals, len(pauses) - 1)] * (0.5 + random.random()))
             record.deferrals += 1
         record.outcome = next(key for key in ("result", "error", "failure") if key in reply)
         record.seconds = time.monotonic() - record.edited

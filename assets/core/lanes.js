@@ -3,6 +3,7 @@
   const PATIENCE = 15000; // longer than the server's work budget, so only a lost request is sent again
   const RETRY = [200, 500, 1000, 2000];
   const BUSY = [150, 500, 1000]; // pauses before asking a busy server again
+  const CROWD = [1000, 2000]; // the same, when it says that a crowd comes first
   const PAGE_ID = Math.random().toString(36).slice(2); // lets the server share its time between pages
   const GIVE_UP = 3; // a request that makes the server itself fail will do so again
   const HEAD_START = [600, 2000]; // the longest that other lanes wait for the live one: usually, and in a crowd
@@ -55,12 +56,12 @@
       if (this.resting) this.defer();
     }
 
-    defer() {
+    defer(pauses = BUSY) {
       clearTimeout(this.timer);
       this.failures = 0;
       this.resting = !this.flying.abandoned || Boolean(this.waiting);
       if (this.resting) {
-        const pause = BUSY[Math.min(this.deferrals++, BUSY.length - 1)] * (0.5 + Math.random());
+        const pause = pauses[Math.min(this.deferrals++, pauses.length - 1)] * (0.5 + Math.random());
         this.timer = setTimeout(() => this.launch(), pause);
       } else {
         this.flying.resolve(null);
@@ -85,7 +86,7 @@
 
     receive(reply) {
       if (!this.flying || reply.serial !== this.serial) return;
-      if (reply.busy) return this.defer();
+      if (reply.busy) return this.defer(reply.crowd ? CROWD : BUSY);
       clearTimeout(this.timer);
       const { resolve } = this.flying;
       [this.flying, this.failures, this.deferrals] = [null, 0, 0];

@@ -7,7 +7,7 @@ from scripts.visitor import envelope
 
 
 @pytest.fixture
-def turned_away(user):
+def turned_away(user, request):
     """Requests for stability that were told "busy". They are, until the list holds None."""
     asked = []
 
@@ -16,7 +16,7 @@ def turned_away(user):
         if body["output"] != "stability-reply.data" or None in asked:
             return route.continue_()
         asked.append(body["inputs"][0]["value"])
-        reply = {"serial": asked[-1]["serial"], "busy": True}
+        reply = {"serial": asked[-1]["serial"], "busy": True} | getattr(request, "param", {})
         route.fulfill(json={"multi": True, "response": {"stability-reply": {"data": reply}}})
 
     user.page.route("**/_dash-update-component*", answer)
@@ -41,6 +41,15 @@ def test_the_page_asks_again_and_does_not_claim_to_be_reconnecting(user, turned_
     turned_away.append(None)
     assert user.wait().page.locator("#diagram").get_attribute("data-stability") == "true"
     assert user.messages() == ""
+
+
+@pytest.mark.parametrize("turned_away", [{"crowd": True}], indirect=True)
+def test_the_page_pauses_for_longer_when_a_crowd_comes_first(user, turned_away):
+    user.page.evaluate("epilexis.state.set('recovery', 28)")
+    wait_for(user, turned_away, 3)
+    assert turned_away[2]["waited_ms"] >= 1490  # the usual two pauses come to under a second
+    turned_away.append(None)
+    assert user.wait().page.locator("#diagram").get_attribute("data-stability") == "true"
 
 
 def test_work_that_nobody_wants_is_not_asked_for_again(user, turned_away):

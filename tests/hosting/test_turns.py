@@ -125,6 +125,33 @@ def test_riders_are_left_behind_when_they_would_hold_up_the_reply(worker):
         assert not worker.admits("a", rider=True, **hindrance)
 
 
+def test_riders_are_left_behind_when_other_pages_pile_up(worker):
+    for page in range(turns.CROWD + 1):
+        assert worker.admits("a", rider=True)
+        worker.start(str(page), urgent=True)
+    assert not worker.admits("a", rider=True)
+    assert worker.admits("a", urgent=True)
+
+
+def test_in_a_crowd_only_work_that_can_wait_is_told_to_pause_for_longer(worker, monkeypatch):
+    monkeypatch.setattr(lanes, "_turns", worker.turns)
+    monkeypatch.setattr(turns, "LATELY", 1e6)
+
+    def ask(lane):
+        sent = envelope(lane, {"serial": 1, "page_id": "me"})
+        reply = server.test_client().post("/_dash-update-component", json=sent)
+        return reply.json["response"][f"{lane}-reply"]["data"]
+
+    with ExitStack() as finishing:
+        for page in range(turns.PLACES):
+            finishing.enter_context(worker.turns.take(Turn(str(page), "quick", urgent=True)))
+        assert ask("verdict") == {"serial": 1, "busy": True}
+    for page in range(turns.PLACES):
+        worker.start(str(page), urgent=True)
+    assert ask("verdict") == {"serial": 1, "busy": True, "crowd": True}
+    assert ask("live") == {"serial": 1, "busy": True}
+
+
 def test_a_crowded_worker_answers_riders_as_their_own_lanes_would(worker, monkeypatch):
     monkeypatch.setattr(lanes, "_turns", worker.turns)
     monkeypatch.setattr(turns, "LATELY", 1e6)
