@@ -45,7 +45,7 @@ def test_the_page_asks_again_and_does_not_claim_to_be_reconnecting(user, turned_
 
 @pytest.mark.parametrize("turned_away", [{"crowd": True}], indirect=True)
 def test_the_page_pauses_for_longer_when_a_crowd_comes_first(user, turned_away):
-    user.page.evaluate("epilexis.state.set('recovery', 28)")
+    user.page.evaluate("epilexis.state.set('recovery', 29)")
     wait_for(user, turned_away, 3)
     assert turned_away[2]["waited_ms"] >= 1490  # the usual two pauses come to under a second
     turned_away.append(None)
