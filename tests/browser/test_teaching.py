@@ -109,3 +109,15 @@ def test_the_qr_code_is_that_of_the_link(user):
     expected = segno.make_qr(user.page.url, error="L").svg_data_uri(light="white", omitsize=True)
     expect(image).to_have_attribute("src", expected)
     assert image.evaluate("image => image.decode().then(() => true)")
+
+
+@pytest.mark.parametrize("example", ["measles-uk", "hiv-persisting"])
+@pytest.mark.parametrize("size", [(1280, 720), (1440, 900)])
+def test_the_tabs_keep_to_one_clear_row_and_the_claims_fit(user, example, size):
+    user.resize(*size)
+    user.page.evaluate("key => epilexis.openExample(key)", example)
+    for tab in ("age", "time", "theory"):
+        user.page.evaluate("tab => epilexis.tabs.select(tab)", tab)
+        assert uncovered(user.wait(), "[role=tab]")
+    assert len({tab.bounding_box()["y"] for tab in user.page.locator("[role=tab]:visible").all()}) == 1
+    assert user.page.locator("#tab-theory-blocks .table").evaluate("table => table.scrollWidth <= table.clientWidth")
