@@ -11,7 +11,7 @@ import numpy as np
 
 import models
 from models import Scenario
-from scripts.servers import status
+from scripts.servers import peak_megabytes
 
 from .timing import against, cold, table
 
@@ -85,7 +85,7 @@ def scaling(keys: Sequence[str]) -> None:
 
 def _peak_megabytes() -> float:
     if sys.platform == "linux":  # where ru_maxrss starts at the parent's peak
-        return int(status(os.getpid(), "VmHWM")) * 1024 / 1e6
+        return peak_megabytes(os.getpid())
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)

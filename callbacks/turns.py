@@ -61,10 +61,9 @@ class Turns:
             return False
         own = [each for each in self._running if each.page == turn.page]
         others = [each for each in self._running if each.page != turn.page]
+        at_work = len({each.page for each in others})
         if turn.rider:
-            return (
-                turn.waited < RIDE and len({each.page for each in others}) <= CROWD and not (turn.slow or turn.costly)
-            )
+            return turn.waited < RIDE and at_work <= CROWD and not (turn.slow or turn.costly)
         patient = turn.waited < PATIENCE
         if turn.costly and any(each.urgent == turn.urgent for each in own):
             return False
@@ -73,7 +72,7 @@ class Turns:
         if any(turn.started - each.started > OVERDUE and not each.slow for each in own):
             return False
         if not (turn.slow or turn.costly):
-            return len({each.page for each in others}) < (CROWD if patient else 2 * CROWD)
+            return at_work < (CROWD if patient else 2 * CROWD)
         if sum(each.slow for each in own) >= 2:
             return False
         if patient:

@@ -63,6 +63,11 @@ def status(pid: int, key: str) -> str:
     return next(line.split()[1] for line in lines if line.startswith(f"{key}:"))
 
 
+def peak_megabytes(pid: int) -> float:
+    """The most that the process has had resident, shared pages included."""
+    return int(status(pid, "VmHWM")) * 1024 / 1e6
+
+
 def _ticks() -> tuple[int, int]:
     """The machine's ticks so far: stolen, and wanted in all."""
     user, nice, system, _, _, irq, soft, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
@@ -94,8 +99,7 @@ class Server:
         return sum(int(ticks) for pid in self.workers for ticks in _stat(pid)[11:13]) / os.sysconf("SC_CLK_TCK")
 
     def peak_megabytes(self) -> float:
-        """The most that any one worker has had resident, shared pages included."""
-        return max(int(status(pid, "VmHWM")) for pid in self.workers) * 1024 / 1e6
+        return max(map(peak_megabytes, self.workers))
 
     def kill(self) -> None:
         with suppress(ProcessLookupError):
