@@ -6,7 +6,8 @@ ARG PIP_INDEX_URL
 RUN python3 -m venv /opt/epilexis/venv
 ENV PATH=/opt/epilexis/venv/bin:$PATH PIP_NO_CACHE_DIR=1
 COPY requirements.txt /source/
-RUN pip install --quiet -r /source/requirements.txt
+# The last line installs the checkout itself, which comes later so that this layer is reused.
+RUN sed '/^-e /d' /source/requirements.txt >/tmp/pins.txt && pip install --quiet -r /tmp/pins.txt
 COPY . /source
 RUN pip install --quiet --no-deps /source \
  && install -m 755 /source/deploy/start /opt/epilexis/start \

@@ -3,10 +3,9 @@
 from pathlib import Path
 
 from dash import Dash
-
-import hosting
-from callbacks.page import layout
-from layouts.shell import INDEX
+from epilexis import hosting
+from epilexis.callbacks.page import layout
+from epilexis.layouts.shell import INDEX
 
 app = Dash(
     __name__,

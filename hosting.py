@@ -12,8 +12,8 @@ from dash.exceptions import DependencyException, PreventUpdate
 from threadpoolctl import threadpool_limits
 from werkzeug.exceptions import HTTPException, NotFound
 
-import models
-from models.catalogue import examples
+from . import models
+from .models.catalogue import examples
 
 MAX_REQUEST_BYTES = 15_000_000  # a 10 MB file in base64, and its scenario
 _YEAR = 365 * 24 * 3600

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-import models
-from layouts.parts import Tab
-from models import InputError, catalogue, controls, countries, editing
-from models.interface import MODELS
-
+from .. import models
+from ..layouts.parts import Tab
+from ..models import InputError, catalogue
+from ..models.analysis import editing
+from ..models.families.interface import MODELS
+from ..models.scenario import controls, countries
 from .lanes import Request, lane
 from .questions.axes import rounded
 

@@ -9,10 +9,9 @@ from typing import Any
 import flask
 from dash import Input, Output, callback, clientside_callback
 
-import models
-from models import InputError, SolverError
-from models.scenario import Scenario
-
+from .. import models
+from ..models import InputError, SolverError
+from ..models.scenario.base import Scenario
 from .turns import Turn, Turns
 
 SECONDS = 5.0  # the work that one request may have

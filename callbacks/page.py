@@ -2,9 +2,11 @@
 
 from typing import Any
 
-from layouts import shell
-
-from . import edits, results  # noqa: F401 (importing them registers their lanes)
+from ..layouts import shell
+from . import (
+    edits,
+    results,  # noqa: F401 (importing them registers their lanes)
+)
 from .lanes import LANES, Request, forward, lane
 from .registry import TABS, TOOLS
 

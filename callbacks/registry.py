@@ -1,7 +1,6 @@
 """Every tab and header tool, in the order shown. A new one is a module and a line here."""
 
-from layouts.parts import Tab, Tool
-
+from ..layouts.parts import Tab, Tool
 from . import own_data, questions, share, teaching, views
 
 TABS: list[Tab] = [

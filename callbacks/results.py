@@ -2,11 +2,10 @@
 
 from typing import Any
 
-import models
-from layouts import headline
-from layouts.figures import diagram, surface
-from models import Scenario, SolverError
-
+from .. import models
+from ..layouts import headline
+from ..layouts.figures import diagram, surface
+from ..models import Scenario, SolverError
 from .lanes import Request, lane
 from .questions.axes import drawable
 

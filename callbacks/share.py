@@ -6,9 +6,8 @@ import dash_mantine_components as dmc
 import segno
 from dash import html
 
-from layouts.parts import Tool, action
-from models import InputError
-
+from ..layouts.parts import Tool, action
+from ..models import InputError
 from .lanes import Request, lane
 
 QR_BYTES = 2953  # what the largest QR code holds

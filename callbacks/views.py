@@ -2,16 +2,15 @@
 
 from dash import dcc, html
 
-from layouts import blocks
-from layouts.blocks import Block
-from layouts.figures.charts import chart
-from layouts.figures.common import typeset
-from layouts.parts import Tab
-from models import Scenario
-from models.charts import charts
-from models.interface import MODELS
-from models.results import Chart, Claim
-
+from ..layouts import blocks
+from ..layouts.blocks import Block
+from ..layouts.figures.charts import chart
+from ..layouts.figures.common import typeset
+from ..layouts.parts import Tab
+from ..models import Scenario
+from ..models.analysis.charts import charts
+from ..models.families.interface import MODELS
+from ..models.results import Chart, Claim
 from .lanes import Request
 from .questions.overlays import overlaid
 

@@ -2,8 +2,7 @@
 
 import math
 
-from models.results import State, Summary
-
+from ..models.results import State, Summary
 from .figures.common import digits, share_unit, typeset
 
 Tile = dict[str, str]

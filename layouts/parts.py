@@ -6,8 +6,7 @@ from typing import Any
 
 from dash import html
 
-from models.scenario import Scenario
-
+from ..models.scenario.base import Scenario
 from .blocks import Block
 
 

@@ -1,17 +1,19 @@
 """Epidemics in populations with continuous age. The names below are the public API; submodules may change."""
 
-from .analysis import simulate, summarise, with_r0
+from . import tables
+from .analysis.compare import compare
+from .analysis.endemic import summarise, with_r0
+from .analysis.fitting import fit
+from .analysis.regimes import regime_map
+from .analysis.runs import simulate
+from .analysis.sensitivity import elasticities
+from .analysis.sweeps import branch
+from .analysis.vaccination import critical_coverage, harm_by_coverage
 from .catalogue import example
-from .compare import compare
 from .errors import BudgetError, InputError, SolverError
-from .reading import read_scenario
-from .regimes import regime_map
-from .scenario import Scenario
-from .sensitivity import elasticities
-from .sir.serology import fit
-from .solver.work import budget
-from .sweeps import branch
-from .vaccination import critical_coverage, harm_by_coverage
+from .numerics.work import budget
+from .scenario.base import Scenario
+from .scenario.files import read_scenario
 from .version import VERSION
 
 __version__ = VERSION
@@ -32,5 +34,6 @@ __all__ = [
     "regime_map",
     "simulate",
     "summarise",
+    "tables",
     "with_r0",
 ]

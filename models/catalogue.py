@@ -6,10 +6,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from . import hiv, sir, sis
 from .errors import InputError
-from .interface import register
-from .scenario import Scenario
+from .families import hiv, sir, sis
+from .families.interface import register
+from .scenario.base import Scenario
 
 register(sir.SIR, sir.VERTICAL, sir.EXTERNAL, hiv.HIV, sis.SEASONAL)
 
@@ -25,7 +25,7 @@ class Example:
 def examples() -> dict[str, Example]:
     """By key, in the order of their file names, which are NUMBER-KEY.json. The first is the opening view."""
     found = {}
-    for file in sorted((Path(__file__).parent / "presets").glob("*.json")):
+    for file in sorted((Path(__file__).parent / "examples").glob("*.json")):
         preset = json.loads(file.read_text(encoding="utf-8"))
         found[file.stem.partition("-")[2]] = Example(preset["scenario"]["name"], preset["look_at"], preset["scenario"])
     return found

@@ -7,8 +7,8 @@ cannot stand behind and must be shown with the numbers; `notes` are assumptions 
 from dataclasses import dataclass, field
 from typing import Literal
 
-from .curves import Array
-from .scenario import Scenario
+from .numerics.curves import Array
+from .scenario.base import Scenario
 
 Direction = Literal["forward", "backward", "none"]
 SpecialKind = Literal["fold", "hopf"]

@@ -2,15 +2,10 @@
 
 import re
 import shlex
-import sys
-import types
 from pathlib import Path
 
 import pytest
-
-import cli
-import models
-from models import tables
+from epilexis import cli, models
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -29,8 +24,7 @@ def test_the_commands_run(tmp_path, monkeypatch, capfd):
 
 
 @pytest.mark.parametrize("page,first", [("command.md", "12.04"), ("questions.md", "(Input(")])
-def test_the_python_runs(monkeypatch, capsys, page, first):
-    monkeypatch.setitem(sys.modules, "epilexis", types.SimpleNamespace(models=models))
+def test_the_python_runs(capsys, page, first):
     exec(blocks(page, "python")[0], {})
     assert capsys.readouterr().out.startswith(first)
 
@@ -48,7 +42,6 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_python_that_reads_a_table_runs(tmp_path, monkeypatch, capsys):
-    monkeypatch.setitem(sys.modules, "epilexis.models.tables", tables)
     monkeypatch.chdir(tmp_path)
     rows = "".join(f"{age},female,{0.0002 * 1.07**age}\n" for age in range(100))
     (tmp_path / "table.csv").write_text(f"age,sex,mx\n{rows}")

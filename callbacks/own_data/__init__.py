@@ -1,7 +1,6 @@
 """Own data in, results out: uploads, fitting and export."""
 
-from layouts.parts import Tab, Tool
-
+from ...layouts.parts import Tab, Tool
 from . import export, fitting, upload
 
 TABS: list[Tab] = [fitting.TAB]

@@ -6,20 +6,20 @@ from typing import Any
 
 from dash import html
 
-import models
-from layouts import blocks, headline
-from layouts.blocks import Block
-from layouts.figures import diagram, surface
-from layouts.figures.charts import chart
-from layouts.parts import Tool
-from models import Scenario, countries
-from models.charts import charts
-from models.compare import compare
-from models.editing import sources
-from models.fields import walk
-from models.interface import MODELS
-from models.scenario import Introduced
-
+from ... import models
+from ...layouts import blocks, headline
+from ...layouts.blocks import Block
+from ...layouts.figures import diagram, surface
+from ...layouts.figures.charts import chart
+from ...layouts.parts import Tool
+from ...models import Scenario
+from ...models.analysis.charts import charts
+from ...models.analysis.compare import compare
+from ...models.analysis.editing import sources
+from ...models.families.interface import MODELS
+from ...models.scenario import countries
+from ...models.scenario.base import Introduced
+from ...models.scenario.fields import walk
 from ..lanes import Request, lane
 from ..questions.axes import drawable
 from ..questions.overlays import overlaid

@@ -3,18 +3,17 @@
 from functools import lru_cache
 from typing import Any
 
-import models
-from layouts import blocks
-from layouts.blocks import Block
-from layouts.figures.charts import chart
-from layouts.figures.common import digits
-from layouts.parts import Tab
-from models import BudgetError, InputError, Scenario, SolverError
-from models.results import Chart
-from models.scenario import STRENGTH
-from models.sir.serology import EQUILIBRIUM, Fit
-from models.sir.surveys import compare_mixing, fit_charts, simulate_survey
-
+from ... import models
+from ...layouts import blocks
+from ...layouts.blocks import Block
+from ...layouts.figures.charts import chart
+from ...layouts.figures.common import digits
+from ...layouts.parts import Tab
+from ...models import BudgetError, InputError, Scenario, SolverError
+from ...models.analysis.fitting import EQUILIBRIUM, Fit
+from ...models.analysis.surveys import compare_mixing, fit_charts, simulate_survey
+from ...models.results import Chart
+from ...models.scenario.base import STRENGTH
 from ..lanes import Request
 
 _SUSCEPTIBILITY = "transmission.susceptibility"

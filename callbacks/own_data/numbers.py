@@ -7,10 +7,10 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from layouts.figures.surface import name
-from models.charts import AGE, TIME
-from models.curves import Array
-from models.results import Branch, Chart, State
+from ...layouts.figures.surface import name
+from ...models.analysis.charts import AGE, TIME
+from ...models.numerics.curves import Array
+from ...models.results import Branch, Chart, State
 
 Sheet = dict[str, Any]
 _SHARE = "share of people"

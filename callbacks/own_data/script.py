@@ -3,9 +3,9 @@
 from pprint import pformat
 from textwrap import indent
 
-import models
-from models import Scenario
-from models.sir.scenario import Sir
+from ... import models
+from ...models import Scenario
+from ...models.families.sir.scenario import Sir
 
 _RESULTS = """\
 summary = models.summarise(scenario)

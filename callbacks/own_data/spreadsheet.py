@@ -6,8 +6,8 @@ from typing import Any
 
 import xlsxwriter
 
-from models import InputError
-from models.solver import work
+from ...models import InputError
+from ...models.numerics import work
 
 MAX_SHEETS, MAX_CELLS, MAX_COLUMNS = 200, 400_000, 2000
 MAX_TEXT = 32_767  # what a spreadsheet's cell holds

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 from dash import html
 
-import models
-from layouts import blocks
-from layouts.blocks import Block
-from layouts.figures import readings
-from layouts.figures.common import digits
-from layouts.parts import Tool
-from models import InputError, Scenario, SolverError, analysis
-from models.demography import population
-from models.interface import MODELS
-from models.sir.serology import sir_family
-from models.tables import KINDS, Ambiguous, Reading, read_table
-from models.tables.contacts import Population
-from models.tables.files import OPTIONS
-
+from ... import models
+from ...layouts import blocks
+from ...layouts.blocks import Block
+from ...layouts.figures import readings
+from ...layouts.figures.common import digits
+from ...layouts.parts import Tool
+from ...models import InputError, Scenario, SolverError
+from ...models.analysis import endemic
+from ...models.analysis.fitting import sir_family
+from ...models.families.interface import MODELS
+from ...models.scenario.demography import population
+from ...models.tables import KINDS, Ambiguous, Reading, read_table
+from ...models.tables.contacts import Population
+from ...models.tables.files import OPTIONS
 from ..lanes import Request, lane
 
 TOOL = Tool("data", "Data", html.Div(id="data-body"), size="52rem")
@@ -67,7 +67,7 @@ def _effect(request: Request, path: str, value: dict[str, Any]) -> list[Block]:
         advice = f"The survey reaches age {oldest:g}. To fit it, raise the oldest age from {before.max_age:g}."
         return [blocks.text(advice, "warning")]
     try:
-        r0 = [digits(found.r0, found.error) for found in map(analysis.threshold, (before, after))]
+        r0 = [digits(found.r0, found.error) for found in map(endemic.threshold, (before, after))]
     except SolverError:  # a preview stands without it
         return []
     change = f"stays at {r0[0]}" if r0[0] == r0[1] else f"goes from {r0[0]} to {r0[1]}"

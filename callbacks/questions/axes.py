@@ -3,10 +3,9 @@
 from collections.abc import Collection
 from typing import Any
 
-from models import InputError, Scenario
-from models.parameters import Parameter, parameter, parameters
-from models.scenario import STRENGTH, Sweep
-
+from ...models import InputError, Scenario
+from ...models.analysis.parameters import Parameter, parameter, parameters
+from ...models.scenario.base import STRENGTH, Sweep
 from ..lanes import Request, lane
 
 

@@ -2,15 +2,14 @@
 
 from dash import html
 
-from layouts import blocks
-from layouts.blocks import Block
-from layouts.figures import questions, surface
-from layouts.figures.common import digits, share_unit
-from layouts.headline import r0_text
-from layouts.parts import Tab, Tool
-from models import InputError, Scenario, SolverError
-from models.compare import Comparison, Result, compare, results
-
+from ...layouts import blocks
+from ...layouts.blocks import Block
+from ...layouts.figures import questions, surface
+from ...layouts.figures.common import digits, share_unit
+from ...layouts.headline import r0_text
+from ...layouts.parts import Tab, Tool
+from ...models import InputError, Scenario, SolverError
+from ...models.analysis.compare import Comparison, Result, compare, results
 from ..lanes import Request
 from .axes import chosen
 from .overlays import names

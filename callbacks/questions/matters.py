@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-import models
-from layouts import blocks
-from layouts.blocks import Block
-from layouts.figures import questions
-from layouts.figures.charts import chart
-from layouts.parts import Tab
-from models import Scenario, sensitivity
-from models.curves import Array
-from models.fields import About, walk
-from models.results import Chart, Series
-from models.schedules import Doses
-
+from ... import models
+from ...layouts import blocks
+from ...layouts.blocks import Block
+from ...layouts.figures import questions
+from ...layouts.figures.charts import chart
+from ...layouts.parts import Tab
+from ...models import Scenario
+from ...models.analysis import sensitivity
+from ...models.numerics.curves import Array
+from ...models.results import Chart, Series
+from ...models.scenario.fields import About, walk
+from ...models.scenario.schedules import Doses
 from ..lanes import Request, lane
 
 MOST_BARS = 9

@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-import models
-from layouts.figures import diagram
-from models import InputError, Scenario, SolverError
-from models.charts import charts
-from models.interface import MODELS
-from models.parameters import parameters
-from models.results import Chart, Series
-from models.scenario import STRENGTH
-from models.sensitivity import RECIPROCAL
-
+from ... import models
+from ...layouts.figures import diagram
+from ...models import InputError, Scenario, SolverError
+from ...models.analysis.charts import charts
+from ...models.analysis.parameters import parameters
+from ...models.analysis.sensitivity import RECIPROCAL
+from ...models.families.interface import MODELS
+from ...models.results import Chart, Series
+from ...models.scenario.base import STRENGTH
 from ..lanes import Request, lane
 
 

@@ -4,13 +4,13 @@ import time
 from dataclasses import replace
 from typing import Any
 
-import models
-from layouts.blocks import Block
-from layouts.parts import Tab
-from models import BudgetError, InputError, Scenario, analysis, regimes
-from models.parameters import parameter, parameters
-from models.scenario import STRENGTH
-
+from ... import models
+from ...layouts.blocks import Block
+from ...layouts.parts import Tab
+from ...models import BudgetError, InputError, Scenario
+from ...models.analysis import regimes, systems
+from ...models.analysis.parameters import parameter, parameters
+from ...models.scenario.base import STRENGTH
 from ..lanes import Request, lane
 from .axes import chosen, described, rounded
 
@@ -24,7 +24,7 @@ _SECOND_AXES = (
 
 
 def answer(scenario: Scenario, options: Request) -> list[Block]:
-    span = analysis.strength_span(scenario)  # as on the diagram
+    span = systems.strength_span(scenario)  # as on the diagram
     scenario = scenario.bare()
     known = parameters(scenario)
     if span[0] <= scenario.strength <= span[1]:

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from layouts import blocks
-from layouts.blocks import Block
-from layouts.figures import questions
-from layouts.figures.common import digits
-from layouts.headline import r0_text
-from layouts.parts import Tab
-from models import Scenario, SolverError, analysis, vaccination
-from models.schedules import Dose, Doses
-
+from ...layouts import blocks
+from ...layouts.blocks import Block
+from ...layouts.figures import questions
+from ...layouts.figures.common import digits
+from ...layouts.headline import r0_text
+from ...layouts.parts import Tab
+from ...models import Scenario, SolverError
+from ...models.analysis import endemic, systems, vaccination
+from ...models.scenario.schedules import Dose, Doses
 from ..lanes import Request
 
 _PROGRAMME = "endemic-unvaccinated"
@@ -20,7 +20,7 @@ _INSTEAD = "Both charts are for one dose, given over three months, in place of t
 
 
 def _programme(scenario: Scenario, vaccinated: bool, dose: Dose) -> list[Block]:
-    now, without = analysis.threshold(scenario), analysis.threshold(vaccination.unvaccinated(scenario))
+    now, without = endemic.threshold(scenario), endemic.threshold(vaccination.unvaccinated(scenario))
     numbers = {
         "R₀ without vaccination": r0_text(without.r0, without.error),
         "R₀ with vaccination": r0_text(now.r0, now.error),
@@ -45,7 +45,7 @@ def _critical(scenario: Scenario, dose: Dose, needed: float | None, alone: bool)
         words = [f"{what} " + ("cannot bring R₀ to 1." if needed is None else f"needs {needed:.1%} coverage.")]
     if curve.limited:
         words.append(f"None suffices {f'after age {curve.ages[-1]:.1f}' if len(curve.ages) else 'at any age'}.")
-    if analysis.linear_system(scenario).outside_source:
+    if systems.linear_system(scenario).outside_source:
         words.append("Cases from the outside source go on even with R₀ below 1.")
     here = [(dose.age, dose.coverage)] if alone else []
     return [blocks.figure(questions.critical(curve, scenario.max_age, here, " ".join(words)))]

@@ -1,7 +1,6 @@
 """Lessons and the projector."""
 
-from layouts.parts import Tab, Tool
-
+from ...layouts.parts import Tab, Tool
 from . import lessons, present
 
 TABS: list[Tab] = []

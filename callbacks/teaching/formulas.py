@@ -10,9 +10,8 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
-from layouts.figures.common import digits
-from models import InputError
-
+from ...layouts.figures.common import digits
+from ...models import InputError
 from .measures import MEASURES, Absent, Amount, Solved
 
 Formula = Callable[[Solved, Solved], Amount]  # of the scenario before the move, and the one on screen

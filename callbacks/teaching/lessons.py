@@ -4,10 +4,9 @@ from typing import Any
 
 from dash import html
 
-from layouts.parts import Tool
-from models import InputError, Scenario
-from models.scenario import STRENGTH
-
+from ...layouts.parts import Tool
+from ...models import InputError, Scenario
+from ...models.scenario.base import STRENGTH
 from ..lanes import Request, lane
 from . import formulas, library
 from .library import Lesson, Step

@@ -8,12 +8,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
-import models
-from models import InputError, Scenario, controls
-from models.fields import Part
-from models.messages import explain
-from models.scenario import STRENGTH
-
+from ... import models
+from ...models import InputError, Scenario
+from ...models.scenario import controls
+from ...models.scenario.base import STRENGTH
+from ...models.scenario.fields import Part
+from ...models.scenario.messages import explain
 from . import formulas
 
 BUILT_IN = Path(__file__).parents[2] / "lessons"

@@ -7,10 +7,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-import models
-from layouts.figures.common import digits, share_unit
-from models import InputError, Scenario, analysis
-from models.results import Branch, Run, State, Summary
+from ... import models
+from ...layouts.figures.common import digits, share_unit
+from ...models import InputError, Scenario
+from ...models.analysis import endemic
+from ...models.results import Branch, Run, State, Summary
 
 Unit = Literal["", "share", "count"]
 
@@ -111,7 +112,7 @@ def _over_time(pick: Callable[[Any], float]) -> Callable[[Solved, float, float],
 
 
 def _cases(solved: Solved, youngest: float, oldest: float) -> Amount:
-    states, system = analysis.endemic_states(solved.scenario)
+    states, system = endemic.endemic_states(solved.scenario)
     if not states:
         return Amount(0, unit="share")
     ages, cases = system.cases(states[-1], solved.scenario.strength)

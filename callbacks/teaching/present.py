@@ -2,7 +2,7 @@
 
 from dash import html
 
-from layouts.parts import Tool, action
+from ...layouts.parts import Tool, action
 
 _HOW = "Large type, with only the controls that you choose. Escape leaves. The link keeps your choice."
 TOOL = Tool(

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.results import Chart, Series
-
+from ...models.results import Chart, Series
 from .common import (
     COLOUR_SCALE,
     PIN_DASHES,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.curves import Array
+from ...models.numerics.curves import Array
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from models.results import Arc, Branch, State
-
+from ...models.results import Arc, Branch, State
 from .common import Figure, Trace, array, axis, band, digits, figure, line, markers, share_unit
 
 _STYLES = {1: ("Stable", "solid"), 0: ("Unstable", "dash"), -1: ("Stability not yet known", "dot")}

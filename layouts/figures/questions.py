@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.compare import Comparison
-from models.curves import Array
-from models.vaccination import CriticalCurve
-
+from ...models.analysis.compare import Comparison
+from ...models.analysis.vaccination import CriticalCurve
+from ...models.numerics.curves import Array
 from .common import Figure, Trace, array, axis, band, colour_bar, digits, figure, line, markers, plain, share_unit
 from .surface import MOST_AGES, MOST_TIMES, coarse, name
 

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from models.charts import AGE
-from models.results import Chart, Series
-from models.scenario import Survey
-from models.sir.surveys import survey_points
-from models.tables import Reading
-
+from ...models.analysis.charts import AGE
+from ...models.analysis.surveys import survey_points
+from ...models.results import Chart, Series
+from ...models.scenario.base import Survey
+from ...models.tables import Reading
 from .charts import chart
 from .common import Figure
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from models.curves import Array
-from models.results import Run
-
+from ...models.numerics.curves import Array
+from ...models.results import Run
 from .common import COLOUR_SCALE, Figure, Trace, array, axis, colour_bar, digits, figure, share_unit
 
 MOST_TIMES, MOST_AGES = 260, 130

@@ -13,10 +13,10 @@ import numpy as np
 from scipy.linalg.lapack import dgesv
 from scipy.optimize import brentq
 
-from ..curves import Array
 from ..errors import SolverError
-from . import work
-from .compiled import compiled
+from ..numerics import work
+from ..numerics.compiled import compiled
+from ..numerics.curves import Array
 
 # (u, strength) → G, ∂G/∂u, ∂G/∂strength
 Image = Callable[[Array, float], tuple[Array, Array, Array]]

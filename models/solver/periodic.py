@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..curves import Array
 from ..errors import SolverError
-from . import work
+from ..numerics import work
+from ..numerics.curves import Array
 
 _MEMORY = 24
 _NEAR = 0.25  # further away the map is too far from linear for extrapolation to help

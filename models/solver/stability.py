@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..curves import Array
 from ..errors import SolverError
-from . import work
+from ..numerics import work
+from ..numerics.curves import Array
 
 Complex = NDArray[np.complex128]
 # n values of z → (n, size + 1, size): K(z), and under it a row with the response of prevalence.

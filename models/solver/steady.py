@@ -7,12 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..curves import Array
 from ..errors import BudgetError, SolverError
+from ..numerics.curves import Array
+from ..numerics.lazy import lazy
 from ..results import Arc, Direction, SpecialKind, SpecialPoint, State
 from . import continuation, stability
 from .continuation import Point
-from .lazy import lazy
 from .system import Diagram, System
 
 _CHORD = 0.05  # the longest straight piece of a drawn branch, as a share of the picture

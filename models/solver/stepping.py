@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..curves import Array
 from ..errors import BudgetError, SolverError
+from ..numerics import work
+from ..numerics.curves import Array
 from ..results import Run
-from . import work
 
 COLUMNS = 250  # of a surface, whatever the horizon
 ROW = 0.5  # years of age in a row of a surface

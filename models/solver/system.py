@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from ..curves import Array
+from ..numerics.curves import Array
 from ..results import Arc, Direction, SpecialPoint, State, Threshold
 
 

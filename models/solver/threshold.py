@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
-from ..curves import Array
-from . import work
+from ..numerics import work
+from ..numerics.curves import Array
 
 
 def radius(matrix: Array) -> float:

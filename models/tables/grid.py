@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..solver import work
+from ..numerics import work
 from .numbers import normalise
 from .reading import Record, paced
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ..errors import InputError
-from ..solver import work
+from ..numerics import work
 from .ages import Age, parse_age, parse_heading_age
 from .grid import TOO_LARGE, Grid
 from .labels import AGE, REMARK, SEX, YEAR, fold, has, is_aside, is_total, is_year, sex_in, words

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from ..errors import InputError
-from ..solver import work
+from ..numerics import work
 from .labels import fold
 
 Item = TypeVar("Item")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..solver import work
+from ..numerics import work
 from .ages import Age, midpoint_width, spans, tiling
 from .labels import SEX, YEAR, fold, has, is_total, is_year, scale_in, sex_coded, sex_in, without_sex_and_year, year_in
 from .layout import Series, is_age_heading

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..errors import BudgetError, InputError
-from ..solver import work
+from ..numerics import work
 from .grid import MAX_ROWS, Cell, clean
 from .reading import paced, quoted
 

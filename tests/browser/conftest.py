@@ -10,13 +10,15 @@ from pathlib import Path
 
 import pytest
 
-from scripts.browser import chromium
 from tests.browser.user import SCREEN, User
+from tools.browser import chromium
 
 ROOT = Path(__file__).parents[2]
 # Without transitions, no click waits for a dialog to slide into place.
 PROFILE = {"viewport": SCREEN, "reduced_motion": "reduce"}
-SERVE = "import sys, app, waitress; waitress.serve(app.server, listen=sys.argv[1], threads=6, _quiet=True)"
+SERVE = """import sys, waitress
+from epilexis import app
+waitress.serve(app.server, listen=sys.argv[1], threads=6, _quiet=True)"""
 
 
 class Server:

@@ -1,9 +1,9 @@
 """The page, when the server says that it is busy."""
 
 import pytest
+from epilexis.callbacks import turns
 
-from callbacks import turns
-from scripts.visitor import envelope
+from tools.trials.visitor import envelope
 
 
 @pytest.fixture

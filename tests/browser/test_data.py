@@ -8,9 +8,8 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-
-import models
-from models.links import from_link
+from epilexis import models
+from epilexis.models.scenario.links import from_link
 
 NAME = '=SUM(A1) <b>"x"</b>\n../$a$\0'
 SHOWN = NAME.replace("\0", "\ufffd")

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
+from epilexis import models
+from epilexis.models.families.interface import MODELS
+from epilexis.models.scenario import schedules
 from playwright.sync_api import expect
-
-import models
-from models import schedules
-from models.interface import MODELS
 
 CURVE = "transmission.susceptibility"
 

@@ -5,11 +5,10 @@ import re
 from pathlib import Path
 
 import pytest
+from epilexis import models
+from epilexis.models.families.interface import MODELS
+from epilexis.models.scenario.links import from_link, to_link
 from playwright.sync_api import expect
-
-import models
-from models.interface import MODELS
-from models.links import from_link, to_link
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 STRENGTH = "transmission.strength"

@@ -3,9 +3,8 @@
 import json
 
 import pytest
+from epilexis.models.catalogue import examples
 from playwright.sync_api import expect
-
-from models.catalogue import examples
 
 SMALL = {"model": "sir", "max_age": 60, "mortality": 0.01, "recovery": 1, "transmission": {"strength": 3}, "horizon": 5}
 SUSCEPTIBILITY = "transmission.susceptibility"

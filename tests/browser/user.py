@@ -1,8 +1,7 @@
 """The steps that a user takes, with a real mouse and keyboard."""
 
 from axe_playwright_python.sync_playwright import Axe
-
-from models.links import to_link
+from epilexis.models.scenario.links import to_link
 
 SCREEN = {"width": 1440, "height": 900}
 QUIET = """async () => {

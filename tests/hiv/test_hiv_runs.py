@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-
-from models import example, simulate
-from models.charts import charts
-from models.demography import population
-from models.hiv.run import march
+from epilexis.models import example, simulate
+from epilexis.models.analysis.charts import charts
+from epilexis.models.families.hiv.run import march
+from epilexis.models.scenario.demography import population
 
 TIMES = np.array([0.0, 2, 5, 10, 20])
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from epilexis.models import BudgetError, Scenario, example, simulate, summarise, with_r0
+from epilexis.models.analysis import endemic, systems
+from epilexis.models.scenario.demography import population
 from scipy.optimize import brentq
-
-from models import BudgetError, Scenario, analysis, example, simulate, summarise, with_r0
-from models.demography import population
 
 
 def on_grid(scenario, count):
@@ -74,7 +74,7 @@ def test_short_infections_match_the_closed_form(progression, lasts, r0):
             "transmission": {"strength": r0 / discounted(0)},
         }
     )
-    found = analysis.threshold(scenario)
+    found = endemic.threshold(scenario)
     lowest = -0.9 * progression if lasts > 1 else -99
     assert found.r0 == pytest.approx(r0, rel=1e-6)
     assert found.growth_rate == pytest.approx(
@@ -106,7 +106,7 @@ def test_the_rightmost_eigenvalue_shows_in_a_run():
 
 
 def test_the_feedback_at_rest_is_the_slope_of_the_fixed_point_map(rough):
-    (state,), system = analysis.endemic_states(rough)
+    (state,), system = endemic.endemic_states(rough)
     _, jacobian, _ = system.image(state.vector, rough.strength)
     nudges = 1e-6 * np.diag(state.vector)
     slopes = [
@@ -147,8 +147,8 @@ def test_elasticities_match_finite_differences(rough, path):
         values = curve(at + 0.125) * (1 + size * shape)
         return rough.replace({path: {"kind": "steps", "at": at.tolist(), "values": values.tolist()}})
 
-    x, density = analysis.linear_system(with_factor(0), 1).elasticities(rough.strength)[path]
-    before, after = (np.log(analysis.linear_system(with_factor(size)).r0(1)) for size in (-1e-3, 1e-3))
+    x, density = systems.linear_system(with_factor(0), 1).elasticities(rough.strength)[path]
+    before, after = (np.log(systems.linear_system(with_factor(size)).r0(1)) for size in (-1e-3, 1e-3))
     assert (np.diff(x) > 0).all()
     assert np.trapezoid(density * shape[np.searchsorted(at, x) - 1], x) == pytest.approx(
         (after - before) / 2e-3, abs=3e-4
@@ -156,7 +156,7 @@ def test_elasticities_match_finite_differences(rough, path):
 
 
 def test_cases_add_up_to_the_incidence_of_a_run_at_rest(rough):
-    (state,), system = analysis.endemic_states(rough)
+    (state,), system = endemic.endemic_states(rough)
     ages, cases = system.cases(state, rough.strength)
     run = simulate(rough.replace({"initial": {"from": "endemic"}}))
     assert run.totals["incidence"] == pytest.approx(cases.sum(), rel=3e-3)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-
-from models import Scenario, analysis, branch, example, simulate, summarise, with_r0
-from models.hiv import HIV
+from epilexis.models import Scenario, branch, example, simulate, summarise, with_r0
+from epilexis.models.analysis import systems
+from epilexis.models.families.hiv import HIV
 
 
 def random_scenario(seed):
@@ -64,7 +64,7 @@ def test_below_alpha_even_a_large_introduction_dies_out(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_coefficient_is_the_slope_of_the_computed_branch(seed):
     scenario = random_scenario(seed)
-    system = analysis.system(scenario)
+    system = systems.system(scenario)
     depletion, shrinking = system.bifurcation_terms()
     strength = system.critical * (1 + 1e-4 * (depletion - shrinking))
     force = system.steady(min(system.states(strength, False), key=lambda state: state.prevalence).vector, strength)[0]
@@ -89,9 +89,9 @@ def test_the_constant_case_of_5_14(progression, direction):
         }
     )
     left_side = span / 2 - 1 / progression - np.expm1(-progression * span) / (span * progression**2)
-    terms = analysis.linear_system(scenario).bifurcation_terms()
+    terms = systems.linear_system(scenario).bifurcation_terms()
     assert span * np.array(terms) == pytest.approx([span / 3, left_side], rel=1e-5)
-    assert branch(scenario, stability=False).direction == direction == analysis.system(scenario).traced_direction()
+    assert branch(scenario, stability=False).direction == direction == systems.system(scenario).traced_direction()
 
 
 def test_the_endemic_states_end_at_the_reported_r0():

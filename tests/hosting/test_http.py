@@ -5,12 +5,11 @@ import json
 import re
 
 import pytest
+from epilexis import hosting, models
+from epilexis.app import app
+from epilexis.callbacks import lanes
 
-import hosting
-import models
-from app import app
-from callbacks import lanes
-from scripts.visitor import envelope
+from tools.trials.visitor import envelope
 
 ADDRESS = "/_dash-update-component"
 SMALL = {"model": "sir", "max_age": 60, "mortality": 0.01, "recovery": 1, "transmission": {"strength": 3}, "horizon": 5}

@@ -5,12 +5,13 @@ import socket
 import sys
 
 import pytest
+from epilexis import cli
 
-import cli
-from scripts.servers import ROOT, SERVE, get, serving, until
+from tools.servers import ROOT, SERVE, get, serving, until
 
 # Gunicorn cannot be imported, as on Windows. The warm start is left to the test of the wheel.
-WITHOUT_GUNICORN = """import sys, cli, hosting
+WITHOUT_GUNICORN = """import sys
+from epilexis import cli, hosting
 hosting.warm_up = lambda: None
 sys.modules["gunicorn"] = None
 cli.main(["--no-browser"])"""

@@ -6,12 +6,12 @@ import time
 from contextlib import ExitStack
 
 import pytest
+from epilexis import models
+from epilexis.app import server
+from epilexis.callbacks import lanes, turns
+from epilexis.callbacks.turns import Turn, Turns
 
-import models
-from app import server
-from callbacks import lanes, turns
-from callbacks.turns import Turn, Turns
-from scripts.visitor import envelope
+from tools.trials.visitor import envelope
 
 
 class Worker(ExitStack):

@@ -9,14 +9,16 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from epilexis import hosting
+from epilexis.models.catalogue import examples
 
-import hosting
-from models.catalogue import examples
-from scripts.servers import ROOT, get, serving
-from scripts.visitor import post
+from tools.servers import ROOT, get, serving
+from tools.trials.visitor import post
 
 NOTEBOOK = """import importlib.util, json, sys
+import epilexis.app
 from epilexis import models
+assert models.tables.read_table
 assert importlib.util.find_spec("models") is None
 r0 = models.summarise(models.read_scenario(sys.argv[1]), stability=False).threshold.r0
 json.dump([models.__file__, r0], sys.stdout)"""
@@ -28,11 +30,11 @@ def test_a_wheel_analyses_serves_and_imports(tmp_path):
     subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", site, source], check=True)
     shutil.rmtree(source)
     assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {"bin", "epilexis"}
-    for folder in ("assets", "callbacks", "commands", "layouts", "lessons", "models"):
+    for folder in ("assets", "callbacks", "cli", "layouts", "lessons", "models"):
         for path in (ROOT / folder).rglob("*.*"):
             assert "__pycache__" in path.parts or (site / "epilexis" / path.relative_to(ROOT)).exists(), path
 
-    # These were cached under the name `models`. The command uses them, and a notebook must not trip on them.
+    # The checkout's compiled kernels spare a minute of compiling.
     hosting.warm_up()
     for cached in (ROOT / "models").rglob("*.nb[ic]"):
         copy = site / "epilexis" / cached.relative_to(ROOT)
@@ -47,7 +49,6 @@ def test_a_wheel_analyses_serves_and_imports(tmp_path):
 
     where, r0 = run(sys.executable, "-c", NOTEBOOK)
     assert where.startswith(str(site))
-    assert list(site.rglob("*.epilexis.models.*.nbi")), "the notebook ran no kernel"
     assert run(*command, "analyse")["r0"] == pytest.approx(r0, rel=1e-9)
 
     with serving([*command, "--no-browser"], workers=1, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:

@@ -3,8 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
-from models import read_scenario, with_r0
+from epilexis.models import read_scenario, with_r0
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 

@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
+from epilexis.models import branch, read_scenario, simulate, summarise
+from epilexis.models.analysis.endemic import spectra
+from epilexis.models.families.sir.theory import log_infected_at_end
 from scipy.integrate import cumulative_trapezoid, trapezoid
 from scipy.optimize import brentq
-
-from models import branch, read_scenario, simulate, summarise
-from models.analysis import spectra
-from models.sir.theory import log_infected_at_end
 
 
 def constant(gamma, beta, end=75, **more):

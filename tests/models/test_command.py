@@ -4,8 +4,7 @@ import subprocess
 import sys
 
 import pytest
-
-import cli
+from epilexis import cli
 
 
 @pytest.fixture
@@ -77,7 +76,7 @@ def test_sweep_writes_csv_and_a_progress_bar(saved):
         "--points",
         "2",
     ]
-    done = subprocess.run([sys.executable, cli.__file__, *words], capture_output=True, text=True, check=True)
+    done = subprocess.run([sys.executable, "-m", "epilexis.cli", *words], capture_output=True, text=True, check=True)
     rows = [
         (row["transmission.strength"], row["recovery"], row["regime"])
         for row in csv.DictReader(done.stdout.splitlines())

@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
-
-from models import critical_coverage, elasticities, example, simulate, summarise
-from models.compare import compare
-from models.vaccination import critical_by_age, harm, with_dose
+from epilexis.models import critical_coverage, elasticities, example, simulate, summarise
+from epilexis.models.analysis.compare import compare
+from epilexis.models.analysis.vaccination import critical_by_age, harm, with_dose
 
 
 def rows(found):

@@ -3,11 +3,10 @@ import time
 
 import numpy as np
 import pytest
-
-from models import BudgetError, SolverError, branch, budget, simulate, summarise
-from models.interface import MODELS
-from models.solver.mesh import Mesh, Transport
-from models.solver.work import refinements
+from epilexis.models import BudgetError, SolverError, branch, budget, simulate, summarise
+from epilexis.models.families.interface import MODELS
+from epilexis.models.numerics.mesh import Mesh, Transport
+from epilexis.models.numerics.work import refinements
 
 
 def test_the_elements_converge_at_order_nine():
@@ -42,7 +41,7 @@ def test_the_error_estimate_of_a_run_covers_its_error(case, name):
 
 
 def test_a_run_that_cannot_converge_says_so(case, monkeypatch):
-    monkeypatch.setattr("models.solver.stepping._LEVELS", 2)
+    monkeypatch.setattr("epilexis.models.solver.stepping._LEVELS", 2)
     run = simulate(case("sir-three-states", horizon=90, initial={"from": "endemic", "nudge": 0.1}))
     assert "has not converged" in run.warnings[0]
 

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
+from epilexis.models import InputError, fit, summarise
+from epilexis.models.analysis.surveys import compare_mixing, fit_charts, simulate_survey
 from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import binom
-
-from models import InputError, fit, summarise
-from models.sir.surveys import compare_mixing, fit_charts, simulate_survey
 
 SURVEY = {"age": [0.5, 2, 5, 10, 20, 40], "positive": [30, 9, 20, 33, 41, 49], "total": [50] * 6}
 

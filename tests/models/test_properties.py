@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
-
-from models import branch, example, read_scenario, simulate, summarise, with_r0
-from models.catalogue import examples
-from models.charts import TOPICS, charts
-from models.countries import YEARS, names, pyramid
-from models.editing import switch_model, with_country
-from models.interface import MODELS
+from epilexis.models import branch, example, read_scenario, simulate, summarise, with_r0
+from epilexis.models.analysis.charts import TOPICS, charts
+from epilexis.models.analysis.editing import switch_model, with_country
+from epilexis.models.catalogue import examples
+from epilexis.models.families.interface import MODELS
+from epilexis.models.scenario.countries import YEARS, names, pyramid
 
 
 @pytest.mark.parametrize("seed", range(24))

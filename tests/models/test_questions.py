@@ -2,12 +2,20 @@
 
 import numpy as np
 import pytest
-
-from models import InputError, branch, critical_coverage, elasticities, example, harm_by_coverage, regime_map, summarise
-from models.analysis import build
-from models.catalogue import examples
-from models.parameters import parameters
-from models.vaccination import with_dose
+from epilexis.models import (
+    InputError,
+    branch,
+    critical_coverage,
+    elasticities,
+    example,
+    harm_by_coverage,
+    regime_map,
+    summarise,
+)
+from epilexis.models.analysis.parameters import parameters
+from epilexis.models.analysis.systems import build
+from epilexis.models.analysis.vaccination import with_dose
+from epilexis.models.catalogue import examples
 
 
 def test_critical_coverage_for_rubella(case):

@@ -2,9 +2,8 @@ import json
 import random
 
 import pytest
-
-from models import InputError, example, read_scenario
-from models.catalogue import examples
+from epilexis.models import InputError, example, read_scenario
+from epilexis.models.catalogue import examples
 
 GOOD = {"format": 1, "model": "sir", "max_age": 80, "mortality": 0.01, "recovery": 10, "transmission": {"strength": 30}}
 

@@ -4,8 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-
-import cli
+from epilexis import cli
 
 CASES = sorted((Path(__file__).parents[1] / "reference").glob("*.json"))
 SHARP = {"r0", "type_r", "threshold_strength", "population_growth"}

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-
-from callbacks.teaching.formulas import check
-from callbacks.teaching.measures import Solved
-from models import analysis, example, harm_by_coverage, simulate
-from models.catalogue import examples
+from epilexis.callbacks.teaching.formulas import check
+from epilexis.callbacks.teaching.measures import Solved
+from epilexis.models import example, harm_by_coverage, simulate
+from epilexis.models.analysis import systems
+from epilexis.models.catalogue import examples
 
 LOWER = {"kind": "linear", "at": [0, 1, 6, 15, 40], "values": [0, 0.15, 0.5, 0.5, 1]}
 SWING = "season.transmission_amplitude"
@@ -105,7 +105,7 @@ def test_aids_leaves_a_younger_population():
 
 def test_the_acute_phase_causes_over_a_quarter_and_aids_follows_years_behind():
     scenario = example("hiv-acute")
-    x, density = analysis.linear_system(scenario).elasticities(1)["infectivity"]
+    x, density = systems.linear_system(scenario).elasticities(1)["infectivity"]
     assert 0.25 < np.trapezoid(density * (x < 0.25), x) < 1 / 3
     run = simulate(scenario)
     infections = run.totals["incidence"] * run.totals["population"]

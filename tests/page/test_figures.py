@@ -2,14 +2,13 @@ import base64
 
 import numpy as np
 import pytest
-
-import models
-from layouts import headline
-from layouts.figures.charts import chart
-from layouts.figures.common import digits
-from layouts.figures.diagram import diagram
-from layouts.figures.surface import surface
-from models.results import Arc, Branch, Chart, Run, Series, State, Summary, Threshold
+from epilexis import models
+from epilexis.layouts import headline
+from epilexis.layouts.figures.charts import chart
+from epilexis.layouts.figures.common import digits
+from epilexis.layouts.figures.diagram import diagram
+from epilexis.layouts.figures.surface import surface
+from epilexis.models.results import Arc, Branch, Chart, Run, Series, State, Summary, Threshold
 
 SCENARIO = models.read_scenario(
     {"model": "sir", "max_age": 100, "mortality": 0, "recovery": 1, "transmission": {"strength": 3}}

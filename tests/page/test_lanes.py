@@ -2,13 +2,12 @@ import json
 import random
 
 import pytest
+from epilexis import models
+from epilexis.callbacks import lanes
+from epilexis.callbacks.page import TABS
+from epilexis.models.catalogue import examples
+from epilexis.models.scenario.controls import describe
 from plotly.io.json import to_json_plotly
-
-import models
-from callbacks import lanes
-from callbacks.page import TABS
-from models.catalogue import examples
-from models.controls import describe
 
 SMALL = {"model": "sir", "max_age": 60, "mortality": 0.01, "recovery": 1, "transmission": {"strength": 3}, "horizon": 5}
 

@@ -4,12 +4,11 @@ import re
 from pathlib import Path
 
 import pytest
-
-from callbacks import page  # noqa: F401 (registers the lanes)
-from callbacks.lanes import respond
-from callbacks.teaching import library
-from callbacks.teaching.measures import MEASURES
-from models import budget, read_scenario, summarise
+from epilexis.callbacks import page  # noqa: F401 (registers the lanes)
+from epilexis.callbacks.lanes import respond
+from epilexis.callbacks.teaching import library
+from epilexis.callbacks.teaching.measures import MEASURES
+from epilexis.models import budget, read_scenario, summarise
 
 STEPS = [(key, n + 1) for key, file in library.files().items() for n in range(len(library.read(file).steps))]
 MANUAL = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
@@ -35,7 +34,9 @@ def write(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(("lesson", "number"), STEPS)
 def test_the_solver_bears_out_the_step(lesson, number, monkeypatch):
-    monkeypatch.setattr("models.budget", lambda seconds: budget(120))  # a busy machine is no fault of the lesson
+    monkeypatch.setattr(
+        "epilexis.models.budget", lambda seconds: budget(120)
+    )  # a busy machine is no fault of the lesson
     step = ask("step", lesson, number)
     assert "start" in step, step
     assert ask("explain", lesson, number, scenario=step["start"]) == {"state": "unmoved"}

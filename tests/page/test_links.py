@@ -5,9 +5,8 @@ import zlib
 from pathlib import Path
 
 import pytest
-
-import models
-from models.links import MAX_UNPACKED, from_link, to_link
+from epilexis import models
+from epilexis.models.scenario.links import MAX_UNPACKED, from_link, to_link
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 SCENARIO = json.loads((FIXTURES / "format-1.json").read_text(encoding="utf-8"))

@@ -9,11 +9,13 @@ from types import SimpleNamespace
 import numpy as np
 import openpyxl
 import pytest
+from epilexis import models
+from epilexis.callbacks import (
+    lanes,
+    page,  # noqa: F401 (importing the page registers its lanes)
+)
+from epilexis.callbacks.own_data import fitting
 from plotly.io.json import to_json_plotly
-
-import models
-from callbacks import lanes, page  # noqa: F401 (importing the page registers its lanes)
-from callbacks.own_data import fitting
 
 SURVEY = {"age": [0.5, 2, 5, 10, 20, 40], "positive": [30, 9, 20, 33, 41, 49], "total": [50] * 6}
 SMALL = {"model": "sir", "max_age": 60, "mortality": 0.01, "recovery": 1, "transmission": {"strength": 3}, "horizon": 5}

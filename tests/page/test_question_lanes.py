@@ -3,11 +3,14 @@
 import json
 
 import pytest
+from epilexis import models
+from epilexis.callbacks import (
+    lanes,
+    page,  # noqa: F401 (importing the page registers its lanes)
+)
+from epilexis.callbacks.questions import regimes
+from epilexis.models.catalogue import examples
 
-import models
-from callbacks import lanes, page  # noqa: F401 (importing the page registers its lanes)
-from callbacks.questions import regimes
-from models.catalogue import examples
 from tests.page.test_figures import numbers
 from tests.page.test_lanes import SMALL, result, time_to_compile  # noqa: F401
 

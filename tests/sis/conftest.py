@@ -1,6 +1,5 @@
 import pytest
-
-from models import Scenario
+from epilexis.models import Scenario
 
 
 @pytest.fixture

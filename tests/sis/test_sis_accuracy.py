@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from epilexis.models import Scenario, example, simulate, summarise
+from epilexis.models.analysis import endemic, systems
+from epilexis.models.families.sis.system import system_of
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
-
-from models import Scenario, analysis, example, simulate, summarise
-from models.sis.system import system_of
 
 
 def brute_force(scenario, per_year, years, divisor=None):
@@ -72,7 +72,7 @@ def test_run_agrees_with_brute_force(short_lives):
 
 
 def test_cycle_exponent_is_the_pace_at_which_runs_converge(short_lives):
-    scenario = analysis.with_r0(short_lives, 1.1).replace({"initial.infected": 0.2})
+    scenario = endemic.with_r0(short_lives, 1.1).replace({"initial.infected": 0.2})
     gaps = np.diff(brute_force(scenario, 24, 110)[::48])
     assert summarise(scenario).states[0].eigenvalue == pytest.approx(np.log(gaps[-1] / gaps[-2]) / 2, rel=0.01)
 
@@ -166,8 +166,8 @@ def test_a_group_that_is_all_but_gone_at_new_year_does_not_fool_the_threshold():
             "season.recovery_amplitude": {"kind": "steps", "at": [0, 15], "values": [0, 1]},
         }
     )
-    system = analysis.linear_system(scenario, 1)
-    means = analysis.threshold(scenario.replace({"season": None}).at_strength(370))
+    system = systems.linear_system(scenario, 1)
+    means = endemic.threshold(scenario.replace({"season": None}).at_strength(370))
     found = system.threshold(370)
     assert (found.r0, found.growth_rate) == pytest.approx((means.r0, means.growth_rate), rel=5e-3)
 
@@ -182,9 +182,9 @@ def times_wave(scenario, path, size):
 @pytest.mark.parametrize("recovery", [0.5, 40])
 def test_elasticities_agree_with_finite_differences(short_lives, recovery):
     scenario = short_lives.replace({"recovery": recovery, "transmission.strength": recovery})
-    found = analysis.linear_system(scenario, 1).elasticities(scenario.strength)
+    found = systems.linear_system(scenario, 1).elasticities(scenario.strength)
     assert len(found) == 7
     for path, (age, density) in found.items():
-        up, down = (analysis.linear_system(times_wave(scenario, path, size), 1).r0(recovery) for size in (0.02, -0.02))
+        up, down = (systems.linear_system(times_wave(scenario, path, size), 1).r0(recovery) for size in (0.02, -0.02))
         predicted = np.trapezoid(density * np.cos(age / 3), age)
         assert predicted == pytest.approx(np.log(up / down) / 0.04, rel=0.02, abs=1e-5), path

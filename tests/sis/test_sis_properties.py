@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-
-from models import BudgetError, InputError, Scenario, analysis, branch, budget, example, simulate, summarise, with_r0
-from models.charts import TOPICS, charts
-from models.interface import MODELS
+from epilexis.models import BudgetError, InputError, Scenario, branch, budget, example, simulate, summarise, with_r0
+from epilexis.models.analysis import endemic, systems
+from epilexis.models.analysis.charts import TOPICS, charts
+from epilexis.models.families.interface import MODELS
 
 MEANS = "R0 of the yearly means"
 
@@ -46,7 +46,7 @@ def random_scenario(seed):
             "horizon": 8,
         }
     )
-    return scenario.at_strength(analysis.linear_system(scenario).critical * [0.6, 1.1, 2.5][seed // 2 % 3])
+    return scenario.at_strength(systems.linear_system(scenario).critical * [0.6, 1.1, 2.5][seed // 2 % 3])
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -106,7 +106,7 @@ def test_the_branch_is_a_rising_band_through_the_current_state(short_lives):
 
 def test_a_run_from_the_cycle_repeats_it_and_counts_the_same_cases(short_lives):
     scenario = short_lives.replace({"initial": {"from": "endemic"}, "horizon": 100})
-    run, ((state,), system) = simulate(scenario), analysis.endemic_states(scenario)
+    run, ((state,), system) = simulate(scenario), endemic.endemic_states(scenario)
     prevalence = run.totals["prevalence"]
     assert prevalence[::20] == pytest.approx(prevalence[0], rel=2e-4)
     assert charts(scenario, "time")[-2].series[0].y[:-1:6] == pytest.approx(prevalence[:20], rel=1e-3)

@@ -1,9 +1,8 @@
 import io
 
 import pytest
+from epilexis.models.tables import read_table
 from openpyxl import Workbook
-
-from models.tables import read_table
 
 
 @pytest.fixture

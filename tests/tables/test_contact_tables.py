@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-
-from models.errors import InputError
-from models.tables import Ambiguous
+from epilexis.models.errors import InputError
+from epilexis.models.tables import Ambiguous
 
 MATRIX = [[6, 2.5, 0.5], [1, 7, 1.5], [0.25, 3, 2]]
 LABELS = ["0-4", "5-17", "18+"]

@@ -1,7 +1,6 @@
 import pytest
-
-from models.errors import InputError
-from models.tables import Ambiguous
+from epilexis.models.errors import InputError
+from epilexis.models.tables import Ambiguous
 
 STARTS = range(15, 50, 5)
 BANDS = [f"{a}-{a + 4}" for a in STARTS]

@@ -3,10 +3,9 @@
 import math
 
 import pytest
+from epilexis.models.errors import InputError
+from epilexis.models.tables import Ambiguous
 from scipy.integrate import quad
-
-from models.errors import InputError
-from models.tables import Ambiguous
 
 AGES = [0, 1, *range(5, 90, 5)]
 WIDTHS = [1, 4] + [5] * 17

@@ -1,7 +1,6 @@
 import pytest
-
-from models.errors import InputError
-from models.tables import Ambiguous
+from epilexis.models.errors import InputError
+from epilexis.models.tables import Ambiguous
 
 SURVEY = {"age": [2.5, 7.5, 12.5], "positive": [2, 6, 9], "total": [10, 12, 10]}
 

@@ -8,10 +8,9 @@ import zipfile
 from itertools import pairwise
 
 import pytest
-
-from commands.read import register
-from models.errors import InputError
-from models.tables import KINDS, Ambiguous, read_table
+from epilexis.cli.read import register
+from epilexis.models.errors import InputError
+from epilexis.models.tables import KINDS, Ambiguous, read_table
 
 TABLES = {
     "life-table": [["Âge", "mx"], ["0", 0.012], ["1–39", 0.001], ["40–79", 0.015], ["80+", 0.125]],

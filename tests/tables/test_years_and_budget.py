@@ -5,10 +5,9 @@ from types import SimpleNamespace
 
 import openpyxl
 import pytest
-
-from models import BudgetError, budget
-from models.solver import work
-from models.tables import Ambiguous, read_table
+from epilexis.models import BudgetError, budget
+from epilexis.models.numerics import work
+from epilexis.models.tables import Ambiguous, read_table
 
 NOW = datetime.date.today().year
 AGES = range(0, 90, 5)

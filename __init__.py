@@ -1,0 +1,1 @@
+"""Epidemics in populations with continuous age. `epilexis.models` is the library, and `epilexis.app` the dashboard."""

@@ -1,0 +1,1 @@
+"""Questions put to any model: states, branches, runs, vaccination, fitting and sensitivity."""

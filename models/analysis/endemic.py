@@ -1,0 +1,190 @@
+"""R0 and the endemic states of any model, refined until two meshes agree. Recent work is reused."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+from typing import Literal
+
+from scipy.optimize import brentq
+
+from ..errors import BudgetError, InputError, SolverError
+from ..families.interface import MODELS
+from ..numerics import work
+from ..results import State, Summary, Threshold
+from ..scenario.base import STRENGTH, Endemic, Scenario
+from ..solver.system import System
+from . import words
+from .systems import (
+    FINEST,
+    STATE_TOLERANCE,
+    linear_system,
+    relative_change,
+    state_change,
+    system,
+)
+
+Detail = Literal["verdict", "rightmost", "many"]
+_FINER = range(1, FINEST + 1)
+_THRESHOLD_TOLERANCE = 3e-5
+
+
+def threshold(scenario: Scenario) -> Threshold:
+    """R0, the type number, the growth rate and the critical strength."""
+    return _threshold(scenario.structure(), scenario.strength)[0]
+
+
+@lru_cache(maxsize=64)
+def _threshold(structure: Scenario, strength: float) -> tuple[Threshold, tuple[str, ...]]:
+    found = linear_system(structure).threshold(strength)
+    for finer in work.refinements(lambda level: linear_system(structure, level).threshold(strength), _FINER):
+        coarse, found = found, finer
+        error = max(relative_change(coarse.r0, found.r0), relative_change(coarse.strength, found.strength))
+        growth_error = relative_change(coarse.growth_rate, found.growth_rate, 3e-3)
+        if error <= _THRESHOLD_TOLERANCE and growth_error <= STATE_TOLERANCE:
+            break
+    if not math.isfinite(found.r0):
+        raise SolverError("R0 is too large to compute. Lower the strength.")
+    warnings = []
+    if error > 1e-3:
+        warnings.append(f"R0 has not converged, and may be off by {min(error, 1):.1%} or more.")
+    if growth_error > 1e-2:
+        found = replace(found, growth_rate=None)
+        warnings.append("The growth rate has not converged and is left out.")
+    return replace(found, error=error), tuple(warnings)
+
+
+@lru_cache(maxsize=64)
+def _states(scenario: Scenario, thorough: bool) -> tuple[tuple[State, ...], int]:
+    """The states, and the level that they come from."""
+
+    def attempt(level: int) -> tuple[tuple[State, ...], int]:
+        finer, states = system(scenario, level), []
+        for state in system(scenario, level - 1).states(scenario.strength, thorough):
+            followed = finer.follow(state, scenario.strength)
+            states.append(replace(followed or state, error=state_change(state, followed)))
+        return tuple(sorted(states, key=lambda state: state.prevalence)), level
+
+    for found in work.refinements(attempt, _FINER):
+        if all(state.error <= STATE_TOLERANCE for state in found[0]):
+            break
+    return found
+
+
+def _essentials(scenario: Scenario) -> Scenario:
+    return scenario.bare().model_copy(update={"sweep": scenario.sweep})
+
+
+def endemic_states(scenario: Scenario, thorough: bool = False) -> tuple[tuple[State, ...], System]:
+    """The states without their stability, and the system to which their vectors belong."""
+    states, level = _states(_essentials(scenario), thorough)
+    return states, system(scenario, level)
+
+
+@lru_cache(maxsize=64)
+def _with_stability(scenario: Scenario, detail: Detail) -> tuple[tuple[State, ...], tuple[str, ...]]:
+    states, level = _states(scenario, True)
+    judged, warnings = [], []
+    for state in states:
+        try:
+            found, settled = _judge(scenario, state, level, detail)
+        except BudgetError:
+            raise
+        except SolverError:
+            found, settled = state, False
+        if not settled:
+            what = "stability" if found.stable is None else "rightmost eigenvalue"
+            warnings.append(
+                f"The {what} of the state with prevalence {words.share(state.prevalence)} could not be settled."
+            )
+        judged.append(found)
+    return tuple(judged), tuple(warnings)
+
+
+def _judge(scenario: Scenario, state: State, level: int, detail: Detail) -> tuple[State, bool]:
+    """Stability on successive meshes, until two agree."""
+    strength = scenario.strength
+
+    def attempt(finer: int) -> tuple[State, bool]:
+        mesh = system(scenario, finer)
+        own = replace(state, vector=(mesh.follow(state, strength) or state).vector)
+        if detail == "verdict":
+            found, clear = mesh.with_verdict(own, strength)
+        else:
+            found, clear = mesh.with_stability(own, strength, detail == "many" and finer >= level), False
+        return replace(found, vector=state.vector), clear
+
+    coarse, stable = None, None
+    for found, clear in work.refinements(attempt, range(level - 1, min(level + 3, FINEST + 1))):
+        stable = found.stable if clear or (coarse and coarse.stable == found.stable) else None
+        if stable is not None and (clear or (coarse and _same_eigenvalue(coarse.eigenvalue, found.eigenvalue))):
+            return found, True
+        coarse = found
+    return replace(state, stable=stable), False
+
+
+def _same_eigenvalue(coarse: complex | None, fine: complex | None) -> bool:
+    if coarse is None or fine is None:
+        return coarse is fine
+    return abs(coarse.real - fine.real) <= 0.02 * abs(fine.real) + 5e-4
+
+
+def summarise(scenario: Scenario, *, stability: bool = True, eigenvalues: bool = True) -> Summary:
+    """R0 and every endemic state.
+
+    Without `eigenvalues` it is quicker: states are stable or not, but may lack their rightmost eigenvalue. Without
+    `stability` it is quicker still, and finds only the states that the branch leads to.
+    """
+    found, warnings = _threshold(scenario.structure(), scenario.strength)
+    if stability:
+        states, doubts = _with_stability(_essentials(scenario), "rightmost" if eigenvalues else "verdict")
+    else:
+        states, doubts = endemic_states(scenario)[0], ()
+    if (error := max((state.error for state in states), default=0)) > 1e-2:
+        doubts += (f"An endemic state has not converged, and may be off by {min(error, 1):.0%} or more.",)
+    model, outside = MODELS[scenario.model], linear_system(scenario).outside_source
+    found = replace(found, others=found.others | model.others(scenario))
+    sentence = words.outcome(found, states, outside)
+    return Summary(scenario, found, states, outside, sentence, tuple(model.notes(scenario)), warnings + doubts)
+
+
+def spectra(scenario: Scenario) -> tuple[State, ...]:
+    """The endemic states, each with enough `eigenvalues` to draw."""
+    return _with_stability(_essentials(scenario), "many")[0]
+
+
+def starting_state(scenario: Scenario, initial: Endemic) -> tuple[State, System] | None:
+    """The endemic state from which a run starts, if there is one."""
+    states, found_in = endemic_states(scenario, thorough=initial.near is not None)
+    if not states or initial.near is None:
+        return (states[-1], found_in) if states else None
+    near = initial.near
+
+    def distance(state: State) -> float:
+        by_age = 0 if near.mean_age is None else relative_change(state.mean_age_at_infection, near.mean_age)
+        return relative_change(state.prevalence, near.prevalence) + by_age
+
+    return min(states, key=distance), found_in
+
+
+def strength_for(mesh: System, r0: float) -> float:
+    critical = mesh.critical
+    if critical is None:
+        raise InputError(
+            "nobody can infect anybody, so no strength changes R0. Raise the mixing or the curves.", STRENGTH
+        )
+    if r0 < (least := mesh.r0(0.0)):
+        raise InputError(
+            f"infection at birth alone gives R0 = {least:.3g}. Ask for more, or lower that route.", STRENGTH
+        )
+    top = 1.01 * critical * max(r0, 1)
+    while mesh.r0(top) < r0:
+        work.check()
+        top *= 4
+    return float(brentq(lambda strength: mesh.r0(strength) - r0, 0, top, xtol=1e-12 * critical, rtol=1e-10))
+
+
+def with_r0(scenario: Scenario, r0: float) -> Scenario:
+    """The scenario at the strength that gives this R0."""
+    if not 0 <= r0 <= 1e6:
+        raise InputError(f"R0 cannot be {r0:g}. Use a number from 0 to a million.", STRENGTH)
+    return scenario.replace({STRENGTH: strength_for(linear_system(scenario, 1), r0)})

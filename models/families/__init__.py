@@ -1,0 +1,1 @@
+"""The models' equations and their papers' claims, a folder for each family. Nothing here imports `analysis`."""

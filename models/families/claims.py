@@ -1,0 +1,59 @@
+"""The papers' sufficient conditions, set beside what was computed. These two are common to several models."""
+
+import math
+import re
+
+from ..analysis.words import share
+from ..results import Claim, State, Summary
+
+
+def judged(
+    claim: str, condition: str, source: str, holds: bool, evidence: str, computed: str, so: bool | None
+) -> Claim:
+    """`so` is whether the computed result is as claimed, None if the solver could not tell."""
+    evidence = re.sub(r"(?<= )-(?=\d)", "−", evidence)
+    return Claim(
+        claim, condition, source, "holds" if holds else "does not hold", evidence, computed, so if holds else None
+    )
+
+
+def inapplicable(claim: str, condition: str, source: str, reason: str, computed: str) -> Claim:
+    return Claim(claim, condition, source, "does not apply", reason, computed)
+
+
+def counted(summary: Summary) -> str:
+    count = len(summary.states)
+    return {0: "no endemic state", 1: "one endemic state"}.get(count, f"{count} endemic states")
+
+
+def stability_of(state: State) -> str:
+    verdict = {True: "stable", False: "unstable", None: "stability not decided"}[state.stable]
+    return f"the state at {share(state.prevalence)}: {verdict}"
+
+
+def from_logarithm(logarithm: float) -> str:
+    """exp(logarithm) as text, also where floating point cannot hold it."""
+    if logarithm == -math.inf:
+        return "0"
+    if abs(logarithm) < 9:
+        return f"{math.exp(logarithm):.3g}"
+    power, fraction = divmod(logarithm / math.log(10), 1)
+    return f"{min(10**fraction, 9.9):.1f}e{power:.0f}"
+
+
+_OUTSIDE = "An outside source keeps the infection going at any R0."
+
+
+def dies_out(summary: Summary, source: str) -> Claim:
+    head, r0 = ("The infection dies out from any start", "R0 < 1", source), summary.threshold.r0
+    if summary.outside_source:
+        return inapplicable(*head, _OUTSIDE, counted(summary))
+    return judged(*head, r0 < 1, f"R0 = {r0:.4g}", counted(summary), not summary.states)
+
+
+def persists(summary: Summary, source: str) -> Claim:
+    head, r0 = ("An endemic state exists", "R0 > 1", source), summary.threshold.r0
+    if summary.outside_source:
+        return inapplicable(*head, _OUTSIDE, counted(summary))
+    undecided = not summary.states and r0 - 1 < 1e-4
+    return judged(*head, r0 > 1, f"R0 = {r0:.4g}", counted(summary), None if undecided else bool(summary.states))

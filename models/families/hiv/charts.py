@@ -1,0 +1,184 @@
+"""The HIV model's own views."""
+
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+
+from ...analysis import endemic, runs, systems, words
+from ...analysis.charts import AGE, TIME, ages_of, state_label
+from ...numerics.curves import Array
+from ...results import Chart, Series
+from ...scenario.base import Introduced
+from .kernel import kernel_of
+from .run import start
+from .scenario import Hiv
+from .system import HivSystem
+
+_SINCE = "Time since infection (years)"
+_INTRODUCTIONS = {"Small: 1 in 1,000 newly infected": 0.001, "Large: half newly infected": 0.5}
+
+
+def linear(scenario: Hiv) -> HivSystem:
+    system = systems.linear_system(scenario, 1)
+    assert isinstance(system, HivSystem)
+    return system
+
+
+def _profiles(scenario: Hiv, age: Array) -> dict[str, tuple[Array, Array, Array]]:
+    """(λ, s, i) of each endemic state, under a label that tells it from the others."""
+    states, system = endemic.endemic_states(scenario, thorough=True)
+    assert isinstance(system, HivSystem)
+    return {
+        state_label(k, states): (
+            *system.by_age(state.vector, scenario.strength, age),
+            system.infected(state.vector, scenario.strength, age),
+        )
+        for k, state in enumerate(states)
+    }
+
+
+def _by_duration(scenario: Hiv, time: float | None) -> Chart:
+    """Each cell holds the men who were infected then, by the run's incidence, and have not developed AIDS."""
+    rates, run = linear(scenario).rates, runs.simulate(scenario)
+    time = scenario.horizon if time is None else min(max(time, 0), scenario.horizon)
+    edges = np.linspace(rates.start, rates.end, len(run.ages) + 1)
+    width, (_, seed, past, nudge) = edges[1] - edges[0], start(scenario, edges)
+    cases = RegularGridInterpolator(
+        (run.ages, run.surface_times), run.surfaces["incidence"] * run.surfaces["remaining"]
+    )
+    duration = width * (np.arange(4 * len(run.ages)) + 0.5) / 4  # four points to a cell
+    then, when = np.broadcast_arrays(run.ages[:, None] - duration, time - duration)
+    inside, infected_at = then > rates.start, np.clip(then, *run.ages[[0, -1]])
+    before = np.interp(then, run.ages, past) * np.interp(run.ages - time, run.ages, nudge)[:, None]
+    rate = np.where(when >= 0, cases((infected_at, np.clip(when, *run.surface_times[[0, -1]]))), before)
+    shares = (rate * inside * rates.free_of_aids(duration, infected_at)).reshape(len(run.ages), -1, 4).mean(axis=2)
+    if time < rates.span:
+        seeded = np.interp(run.ages - time, run.ages, seed) * (run.ages - time > rates.start)
+        free = rates.free_of_aids(np.array(time), np.maximum(run.ages - time, rates.start))
+        shares[:, min(int(time / width), len(seed) - 1)] += seeded * free / width
+    men, duration = shares * rates.size * rates.people.density(run.ages)[:, None], run.ages - rates.start
+    totals = men.sum(axis=0)
+    caption = f"After {time:.3g} years nobody is living with HIV."
+    if totals.any():
+        caption = (
+            f"After {time:.3g} years, men living with HIV are on average {run.ages @ men.sum(axis=1) / men.sum():.0f} "
+            f"years old, and acquired it {words.duration(duration @ totals / totals.sum())} ago."
+        )
+    shown = max(np.searchsorted(np.cumsum(totals), 0.9999 * totals.sum()) + 2, 20)
+    return Chart(
+        "duration", "Living with HIV, by age and time since infection", _SINCE, AGE,
+        x=duration[:shown], y=run.ages, z=men[:, :shown], z_label="Men per year of age and of duration",
+        caption=caption, at_time=time,
+    )  # fmt: skip
+
+
+def by_age(scenario: Hiv, time: float | None) -> list[Chart]:
+    rates, age = linear(scenario).rates, ages_of(scenario, 200)
+    men, found, label = rates.size * rates.people.density(age), _profiles(scenario, age), "Men per year of age"
+    if not found:
+        caption = "There is no endemic state, so this is the population once the infection has gone."
+        series = (Series("Susceptible", age, men, "susceptible", "area"),)
+        return [Chart("shares", "Without HIV", AGE, label, series, caption=caption), _by_duration(scenario, time)]
+    name, (force, left, infected) = list(found.items())[-1]
+    stack = (
+        Series("Susceptible", age, men * left, "susceptible", "area"),
+        Series("Living with HIV", age, men * infected, "prevalence", "area"),
+        Series("The population without HIV", age, men, style="dashed"),
+    )
+    prevalence = {key: i / (s + i + 1e-300) for key, (_, s, i) in found.items()}
+    role = "prevalence" if len(found) == 1 else ""
+    risk = f"A susceptible man is most at risk at age {age[force.argmax()]:.0f}."
+    return [
+        Chart(
+            "shares", name if len(found) > 1 else "At the endemic state", AGE, label, stack,
+            caption=f"AIDS leaves the population at {men @ (left + infected) / men.sum():.0%} of its size without HIV.",
+        ),
+        _by_duration(scenario, time),
+        Chart(
+            "prevalence", "Endemic prevalence", AGE, "Share of men of that age",
+            tuple(Series(key, age, share, role) for key, share in prevalence.items()),
+            caption=f"Prevalence is highest at age {age[prevalence[name].argmax()]:.0f}.",
+        ),
+        Chart(
+            "force", "Force of infection λ(a)", AGE, "Per susceptible and year",
+            tuple(Series(key, age, profile[0], role and "incidence") for key, profile in found.items()),
+            caption=risk if np.ptp(force) > 1e-4 * force.max() else "The risk is the same at every age.",
+        ),
+    ]  # fmt: skip
+
+
+def _introductions(scenario: Hiv) -> Chart:
+    runs = {
+        name: runs.simulate(scenario.model_copy(update={"initial": Introduced(infected=share)}))
+        for name, share in _INTRODUCTIONS.items()
+    }
+    series = tuple(Series(name, run.times, run.totals["prevalence"]) for name, run in runs.items())
+    small, large = (words.share(line.y[-1]) for line in series)
+    caption = f"After {scenario.horizon:g} years prevalence is {small} from the small start and {large} from the large."
+    warnings = dict.fromkeys(warning for run in runs.values() for warning in run.warnings)
+    title, label = "A small and a large introduction", "Prevalence (share of the population)"
+    return Chart("introductions", title, TIME, label, series, caption=" ".join([caption, *warnings]))
+
+
+def over_time(scenario: Hiv, time: float | None) -> list[Chart]:
+    run, size = runs.simulate(scenario), linear(scenario).rates.size
+    times, people, aids = run.times, run.totals["population"], run.totals["aids"]
+    cases = (
+        Series("New HIV infections", times, run.totals["incidence"] * people, "incidence"),
+        Series("New AIDS cases", times, run.totals["new_aids"], "aids"),
+    )
+    counts = (
+        Series("Men without AIDS, P", times, people, "population"),
+        Series("Of those, living with HIV", times, people * run.totals["prevalence"], "prevalence"),
+        Series("Living with AIDS", times, aids, "aids"),
+        Series("The population without HIV", times[[0, -1]], np.full(2, size), style="dashed"),
+    )
+    peak = f"New AIDS cases peak at {cases[1].y.max():,.0f} a year, after {times[cases[1].y.argmax()]:.3g} years."
+    return [
+        _introductions(scenario),
+        Chart(
+            "aids", "New cases of HIV and AIDS", TIME, "Men per year", cases,
+            caption=peak if cases[1].y.max() >= 1 else "There is less than one new case of AIDS a year.",
+        ),
+        Chart(
+            "population", "The size of the population", TIME, "Men", counts,
+            caption=f"At the end {people[-1]:,.0f} men do not have AIDS, {people[-1] / size:.0%} of the population "
+            f"without HIV, and {aids[-1]:,.0f} are living with AIDS.",
+        ),
+    ]  # fmt: skip
+
+
+def kernel(scenario: Hiv, time: float | None) -> list[Chart]:
+    system, age = linear(scenario), ages_of(scenario, 120)
+    rates, per_case, width = system.rates, kernel_of(system.rates, system.level), age[1] - age[0]
+    people = rates.people.density(age)
+    exposed = people[:, None] * rates.exposure(age)
+    caused = rates.mixing.core @ per_case.mesh.evaluate(per_case.steady[:, :-1], age).T
+    cases = np.maximum(scenario.strength * rates.contact(1) * exposed @ caused, 0)
+    offspring, early = cases.sum(axis=0) * width, exposed @ system.perron[1]
+    densities = {"Early in an outbreak": early} | {
+        name: people * force * left for name, (force, left, _) in _profiles(scenario, age).items()
+    }
+    series = [Series(name, age, density / (density.sum() * width or 1)) for name, density in densities.items()]
+    duration, share = system.elasticities(scenario.strength)["infectivity"]
+    summed = np.append(0, np.cumsum(np.diff(duration) * (share[1:] + share[:-1]) / 2))
+    shown = np.searchsorted(summed, 0.999 * summed[-1]) + 2 if summed[-1] else len(summed)
+    timing = f"Half of R0 comes from the first {words.duration(float(np.interp(0.5, summed, duration)))} of infection."
+    labels = "Age at infection of who infects (years)", "Age of who is infected (years)"
+    return [
+        Chart(
+            "kernel", "Next-generation kernel", *labels, x=age, y=age, z=cases, z_label="New cases per year of age",
+            caption=f"While all others are susceptible, a man who acquires HIV at {age[offspring.argmax()]:.0f} "
+            f"passes it on most: to about {offspring.max():,.{0 if offspring.max() > 10 else 1}f} men.",
+        ),
+        Chart(
+            "cases", "Who acquires HIV", AGE, "Share of new cases per year of age",
+            (*series, Series("The population without HIV", age, people, style="dashed")),
+            caption=f"Early in an outbreak the mean age at infection is about {age @ early / (early.sum() or 1):.0f}."
+            if early.any() else "Nobody is susceptible.",
+        ),
+        Chart(
+            "timing", "When HIV is passed on", _SINCE, "Share of R0 per year",
+            (Series("Share of R0", duration[:shown], share[:shown], "incidence"),),
+            caption=timing if summed[-1] else "Nobody passes it on.",
+        ),
+    ]  # fmt: skip

@@ -1,0 +1,139 @@
+"""An HIV scenario's schedules as functions, and the meshes in age and in time since infection that suit them."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...numerics import work
+from ...numerics.curves import Array, Curve
+from ...numerics.mesh import POINTS, WEIGHTS, Flags, Mesh, hazard_resolved
+from ...scenario.demography import population
+from .scenario import Constant, Hiv, MassAction
+
+Indices = NDArray[np.intp]
+
+GONE = 25  # a cumulative hazard that next to nobody outlasts
+_FEW = 40  # elements
+
+
+def _thinned(points: Array, bins: Array) -> Array:
+    """The points, or if they outnumber the bins, the first in each."""
+    points = np.unique(points[(points > bins[0]) & (points < bins[-1])])
+    return points if len(points) < len(bins) else points[np.unique(np.searchsorted(bins, points), return_index=True)[1]]
+
+
+def _landmarks(curves: list[Curve], bins: Array) -> Array:
+    groups = [curve.jumps for curve in curves], [curve.breaks for curve in curves]
+    return np.concatenate([_thinned(np.concatenate(group), bins) for group in groups])
+
+
+def pieces(
+    fixed: Array, moving: Array, shifts: Array, ends: Array, cost: int = 1
+) -> Iterator[tuple[Indices, Array, Array]]:
+    """Gauss rules on [0, end] for each shift, with edges at `fixed` and at `moving` + shift, a batch at a time.
+
+    Yields, for each piece, the number of its shift, its nodes and its weights. `cost` is the numbers held per node.
+    """
+    batch = max(1, 60_000 // ((len(fixed) + len(moving)) * cost))
+    for first in range(0, len(shifts), batch):
+        work.check()
+        shift, end = shifts[first : first + batch, None], ends[first : first + batch, None]
+        edges = np.hstack([0 * end, fixed + 0 * shift, moving + shift, end])
+        edges = np.sort(np.clip(edges, 0, end), axis=1)
+        widths = np.diff(edges, axis=1)
+        row, column = np.nonzero(widths > 1e-13)
+        width = widths[row, column, None]
+        if len(row):
+            yield first + row, edges[row, column, None] + width * POINTS, width * WEIGHTS
+
+
+class Rates:
+    def __init__(self, scenario: Hiv) -> None:
+        self.start, self.end = scenario.ages
+        self.span = self.end - self.start
+        self.people = population(scenario)
+        self.mixing = scenario.transmission.mixing.factors(self.start, self.end, self.people.shares)
+        self.rank = len(self.mixing.core)
+        self.susceptibility = scenario.curve("transmission.susceptibility")
+        self.infectiousness = scenario.curve("transmission.infectiousness")
+        self.infectivity = scenario.curve("infectivity")
+        self.progression = scenario.curve("progression")
+        self.by_age = scenario.curve("progression_by_age")
+        self.aids_mortality = scenario.curve("aids_mortality")
+        self.slowest, self.fastest = self.by_age.extremes(self.start, self.end)
+        self.size = scenario.entrants * self.people.size  # P₀
+        # Every law is C(P) = 1 / (scarcity · P₀/P + saturation).
+        law = scenario.partners
+        self.scarcity = 0.0 if isinstance(law, Constant) else 1 / (law.slope * self.size)
+        self.saturation = 0.0 if isinstance(law, MassAction) else 1 / law.limit
+
+        self.widest = min(5, self.span / 8)
+        self.durations, self.coarse_durations, marks = self._duration_meshes()
+        breaks = [self.mixing.breaks, self.infectiousness.breaks, self.people.mortality.breaks]
+        self.partner_ages = self._age_mesh(breaks)
+        self.ages, self.coarse_ages = self._infection_meshes(marks)
+
+    def contact(self, share: float) -> float:
+        """C(P)·P₀/P, when P is this share of P₀."""
+        return 1 / (self.scarcity + self.saturation * share)
+
+    def crowding(self, share: float) -> float:
+        """−d log(C(P)/P) / d log P: 0 under mass action and 1 for a constant C."""
+        return self.saturation * share * self.contact(share)
+
+    def exposure(self, age: Array) -> Array:
+        return self.mixing.basis(age) * self.susceptibility(age)[:, None]
+
+    def free_of_aids(self, duration: Array, infected_at: Array) -> Array:
+        """Γ(τ; a)"""
+        return np.exp(-self.progression.integral(duration) * self.by_age(infected_at))
+
+    def _age_mesh(self, breaks: list[Array]) -> Mesh:
+        criteria = [hazard_resolved(self.people.mortality, self.start)]
+        return Mesh.fitted(self.start, self.end, breaks, min(self.widest, self.mixing.scale), criteria)
+
+    def _duration_meshes(self) -> tuple[Mesh, Mesh, Array]:
+        """A mesh with every break, one of bounded size, and the durations that leave a mark on functions of age."""
+
+        def too_wide(left: Array, right: Array) -> Flags:
+            before = self.progression.integral(left)
+            pace = np.minimum(self.fastest, GONE / (before + 1e-300))
+            fall = pace * (self.progression.integral(right) - before)
+            return (pace >= self.slowest) & (fall > 2 + 0.4 * pace * before)
+
+        curves = [self.infectivity, self.progression]
+        landmarks = _landmarks(curves, np.append(0, np.geomspace(0.02, self.span, 12)))
+        coarse = Mesh.fitted(0, self.span, [landmarks], self.widest, [too_wide])
+        fine = Mesh.fitted(0, self.span, [coarse.edges, *(curve.breaks for curve in curves)], self.span)
+        return fine, coarse, np.union1d(landmarks, coarse.edges[1:][coarse.widths < 0.2 * self.widest])
+
+    def _infection_meshes(self, marks: Array) -> tuple[Mesh, Mesh]:
+        """For functions of the age at infection: a mesh with every break, and one of bounded size."""
+        sharp = np.concatenate([self.mixing.breaks, self.infectiousness.jumps, [self.end]])
+        if len(self.infectiousness.breaks) * len(marks) <= _FEW:
+            sharp = np.append(sharp, self.infectiousness.breaks)
+        if len(sharp) * len(marks) > 10 * _FEW and marks[0] < self.widest:
+            # Close breaks make narrow elements, so that only the shortest durations still hide between nodes.
+            marks = _thinned(marks, np.geomspace(marks[0] / 2, self.widest, max(3, 10 * _FEW // len(sharp))))
+        curves = [self.infectiousness, self.by_age]
+
+        def too_wide(left: Array, right: Array) -> Flags:
+            """Follow 1/multiplier, the length of an infection, which is steep where the multiplier nears zero."""
+            first, last = self.by_age(left + 1e-9) * total + 3, self.by_age(right - 1e-9) * total + 3
+            return np.maximum(first, last) > 2 * np.minimum(first, last)
+
+        total = self.progression.integral(self.span)
+        edges = self._age_mesh([self.mixing.breaks, sharp[:, None] - marks, *(curve.breaks for curve in curves)]).edges
+        fine = Mesh.fitted(self.start, self.end, [edges], self.span, [too_wide])
+        if len(fine.widths) * max(self.rank / 4, 1) <= _FEW:
+            return fine, fine
+        bins = np.linspace(self.start, self.end, _FEW // 2)
+        coarse = self._age_mesh([self.mixing.breaks, _landmarks([*curves, self.susceptibility], bins)])
+        return fine, coarse
+
+
+@lru_cache(maxsize=16)
+def rates_of(structure: Hiv) -> Rates:
+    return Rates(structure)

@@ -1,0 +1,164 @@
+"""The seasonal model's own views."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from ...analysis import endemic, words
+from ...analysis.charts import AGE, ages_of
+from ...numerics.curves import Array
+from ...numerics.mesh import Transport
+from ...results import Chart, Series, State
+from ...scenario import schedules
+from ...scenario.demography import population
+from .rates import SUSCEPTIBILITY, SWINGS, averaging
+from .scenario import Sis
+from .system import SisSystem, system_of
+
+_SHARE = "Share of people of that age"
+_SEASON = "Time in the cycle (years)"
+_ROWS, _COLUMNS = 160, 120
+
+
+@dataclass(frozen=True, eq=False)
+class _Cycle:
+    """The periodic solution from t = 0: `surface` by age and time, the rest in total."""
+
+    state: State
+    system: SisSystem
+    times: Array
+    surface: Array
+    prevalence: Array
+    incidence: Array
+
+
+def _cycle(scenario: Sis) -> _Cycle | None:
+    states, system = endemic.endemic_states(scenario)
+    assert isinstance(system, SisSystem)
+    if not states:
+        return None
+    record, period = system.record(states[0], scenario.strength), scenario.season.period
+    times = np.linspace(0, period, _COLUMNS + 1)
+
+    def sampled(values: Array) -> Array:
+        return CubicSpline(np.linspace(0, period, len(values)), values)((times - system.section) % period)
+
+    shapes = averaging(system.mesh, np.linspace(0, scenario.max_age, _ROWS + 1)) @ record.infected.T
+    surface = np.clip(sampled(shapes.T).T * np.exp(sampled(record.scale)), 0, 1)
+    prevalence = np.minimum(np.exp(sampled(record.log_prevalence)), 1)
+    return _Cycle(states[0], system, times, surface, prevalence, prevalence * np.maximum(sampled(record.turnover), 0))
+
+
+def by_age(scenario: Sis, time: float | None) -> list[Chart]:
+    age, found = ages_of(scenario, _ROWS), _cycle(scenario)
+    if found is None:
+        series = (Series("Susceptible", age, np.ones(_ROWS), "susceptible", "area"),)
+        caption = "There is no periodic solution, so this is the population once the infection has gone."
+        return [Chart("shares", "Without infection", AGE, _SHARE, series, caption=caption)]
+    surface = found.surface
+    row, column = np.unravel_index(surface.argmax(), surface.shape)
+    mean, low, high = surface[:, :-1].mean(axis=1), surface.min(axis=1), surface.max(axis=1)
+    top = mean.argmax()
+    return [
+        Chart(
+            "season", "The periodic solution", _SEASON, AGE, x=found.times, y=age, z=surface, z_label="Prevalence",
+            caption=f"Prevalence is highest at age {age[row]:.1f}, {found.times[column]:.2g} years into the cycle: "
+            f"{words.share(surface.max())}.",
+        ),
+        Chart(
+            "prevalence", "Prevalence over the cycle", AGE, _SHARE,
+            (Series("Mean, with lowest to highest", age, mean, "prevalence", band=(low, high)),),
+            caption=f"The mean is highest at age {age[top]:.1f}, where prevalence runs from {words.share(low[top])} "
+            f"to {words.share(high[top])}.",
+        ),
+    ]  # fmt: skip
+
+
+def over_a_cycle(scenario: Sis, time: float | None) -> list[Chart]:
+    if (found := _cycle(scenario)) is None:
+        return []
+    times, season, (low, high) = found.times, scenario.season, found.state.cycle or (0, 0)
+    series = (
+        Series("Prevalence", times, found.prevalence, "prevalence"),
+        Series("Mean", times[[0, -1]], np.full(2, found.state.prevalence), style="dashed"),
+    )
+    caption = f"Prevalence stays at {words.share(high)}."
+    if high > 1.001 * low:
+        caption = f"Prevalence runs from {words.share(low)} to {words.share(high)}"
+        lag = ((times[found.prevalence.argmax()] - season.transmission_peak) / season.period + 0.5) % 1 - 0.5
+        if found.system.equation.exposure[1].any():
+            side = "after" if lag >= 0 else "before"
+            caption += f", and peaks {words.duration(abs(lag) * season.period)} {side} transmission does"
+        caption += "."
+    cases = f"There are {found.incidence[:-1].mean():.3g} infections a year per person, over the whole cycle."
+    incidence = (Series("Incidence", times, found.incidence, "incidence"),)
+    return [
+        Chart(
+            "cycle", "One cycle of the periodic solution", _SEASON, "Share of the population", series, caption=caption
+        ),
+        Chart(
+            "cycle-incidence", "New infections over the cycle", _SEASON, "Per person and year", incidence, caption=cases
+        ),
+    ]
+
+
+def kernel(scenario: Sis, time: float | None) -> list[Chart]:
+    system, age, people = system_of(scenario.structure(), 1), ages_of(scenario, 120), population(scenario)
+    mesh, equation, density = system.mesh, system.equation, people.density(age)
+    spread = Transport(mesh, equation.recovery[0]).adjoint((equation.basis * equation.pressure[0]).T.copy())[0]
+    caused = mesh.evaluate((equation.core @ spread / np.maximum(equation.people, 1e-200)).T, age)
+    basis = scenario.transmission.mixing.factors(0, scenario.max_age, people.shares).basis(age)
+    exposed = (density * scenario.curve(SUSCEPTIBILITY)(age))[:, None] * basis
+    cases = np.maximum(scenario.strength * exposed @ caused.T, 0)
+    offspring = cases.sum(axis=0) * (age[1] - age[0])
+    series = [Series("The population", age, density, style="dashed")]
+    caption = "There is no periodic solution, so in the long run nobody is infected."
+    for state in (found := endemic.endemic_states(scenario))[0]:
+        assert isinstance(found[1], SisSystem)
+        cells, counts = found[1].cases(state, scenario.strength)
+        series.insert(0, Series("Over the cycle", cells, counts / (counts.sum() * 2 * cells[0] or 1), "incidence"))
+        caption = f"The mean age at infection, repeats included, is {state.mean_age_at_infection:.3g} years."
+    return [
+        Chart(
+            "kernel", "Next-generation kernel of the yearly means", "Age at infection of who infects (years)",
+            "Age of who is infected (years)", x=age, y=age, z=cases, z_label="New cases per year of age",
+            caption=f"With every rate at its mean, a case at age {age[offspring.argmax()]:.1f} infects most: about "
+            f"{offspring.max():,.1f} people." + (" Infection at birth is not shown." if scenario.vertical else ""),
+        ),
+        Chart("cases", "Who gets infected", AGE, "Share of new cases per year of age", tuple(series), caption=caption),
+    ]  # fmt: skip
+
+
+def mean_r0(scenario: Sis) -> float:
+    return system_of(scenario.structure(), 1).mean_r0(scenario.strength)
+
+
+def against_swing(scenario: Sis, time: float | None) -> list[Chart]:
+    """Both amplitudes are scaled together, until the larger reaches 1."""
+    largest = max(scenario.curve(path).extremes(0, scenario.max_age)[1] for path in SWINGS)
+    now, mean = endemic.threshold(scenario).r0, mean_r0(scenario)
+    swings = np.linspace(0, 1, 9) if largest > 1e-9 else np.zeros(1)
+    values = [mean]
+    for swing in swings[1:].tolist():
+        keys = (path.removeprefix("season.") for path in SWINGS)
+        scaled = {
+            key: schedules.parsed(schedules.scaled(getattr(scenario.season, key), swing / largest)) for key in keys
+        }
+        varied = scenario.model_copy(update={"season": scenario.season.model_copy(update=scaled)})
+        values.append(SisSystem(varied.structure(), 0).r0(scenario.strength))
+    caption = f"R0 is {now:.4g}, and the yearly means give {mean:.4g}"
+    if largest <= 1e-9:
+        caption += ": there are no seasons. Give transmission or recovery a swing."
+    elif (now > 1) != (mean > 1):
+        caption += ", which is on the wrong side of the threshold."
+    else:
+        caption += ". They differ most when some ages have stronger seasons than others."
+    series = (
+        Series("R0", swings, np.array(values)),
+        Series("R0 of the yearly means", np.array([0.0, 1.0]), np.full(2, mean), style="dashed"),
+        Series("This scenario", np.array([largest]), np.array([now]), style="points"),
+    )
+    return [
+        Chart("swing", "R0 as the seasons grow", "Largest swing, all scaled together", "R0", series, caption=caption)
+    ]

@@ -1,0 +1,269 @@
+"""The equation on a mesh in age, and its steps in time.
+
+Ageing and births are implicit, so no element is too thin; infection and recovery are explicit. The pair of Runge–Kutta
+methods is ARK4(3)6L[2]SA of Kennedy and Carpenter (2003), of order four, and it keeps steady states exactly.
+The solution is carried as exp(scale) × shape, with each step's growth taken out beforehand: a trough of e^−1000 is as
+accurate as the peak.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...numerics import work
+from ...numerics.compiled import compiled
+from ...numerics.curves import Array
+from ...numerics.mesh import DERIVATIVE, INFLOW, NODES, OUTFLOW
+
+STABLE = 3.4  # the largest rate × step allowed; the explicit method's own limit is 4.2
+
+_STAGES = 6
+_WHEN = np.array([0, 1 / 2, 83 / 250, 31 / 50, 17 / 20, 1])
+_FINAL = [82889 / 524892, 0, 15625 / 83664, 69875 / 102672, -2260 / 8211, 1 / 4]
+
+
+def _tableau(*rows: list[float]) -> Array:
+    return np.array([row + [0] * (_STAGES - len(row)) for row in ([], *rows, _FINAL)], dtype=float)
+
+
+_EXPLICIT = _tableau(
+    [1 / 2],
+    [13861 / 62500, 6889 / 62500],
+    [-116923316275 / 2393684061468, -2731218467317 / 15368042101831, 9408046702089 / 11113171139209],
+    [-451086348788 / 2902428689909, -2682348792572 / 7519795681897, 12662868775082 / 11960479115383,
+     3355817975965 / 11060851509271],
+    [647845179188 / 3216320057751, 73281519250 / 8382639484533, 552539513391 / 3454668386233,
+     3354512671639 / 8306763924573, 4040 / 17871],
+)  # fmt: skip
+_IMPLICIT = _tableau(
+    [1 / 4],
+    [8611 / 62500, -1743 / 31250],
+    [5012029 / 34652500, -654441 / 2922500, 174375 / 388108],
+    [15267082809 / 155376265600, -71443401 / 120774400, 730878875 / 902184768, 2285395 / 8070912],
+    _FINAL,
+)
+_DIAGONAL = 1 / 4
+
+
+class Equation(NamedTuple):
+    """u' = −∂u/∂a + born (births · u) + (1 − u) exposure basisᵀ core basis (pressure u) − recovery u, at the nodes.
+
+    `exposure`, `pressure` and `recovery` have two rows: the mean, and what is multiplied by the season's cosine.
+    """
+
+    widths: Array
+    basis: Array
+    support: NDArray[np.uint64]  # the nodes between which each row of `basis` is not zero
+    core: Array
+    exposure: Array
+    pressure: Array
+    recovery: Array
+    born: Array
+    births: Array
+    people: Array
+    period: float
+    transmission_peak: float
+    recovery_peak: float
+
+    def scaled(self, contact: float, birth: float = 1.0) -> "Equation":
+        return self._replace(exposure=contact * self.exposure, births=birth * self.births)
+
+    def adjoint(self, weights: Array) -> "Equation":
+        """For the left eigenfunction, with age and time both running backwards."""
+
+        def mirrored(values: Array) -> Array:
+            return np.ascontiguousarray(values[..., ::-1])
+
+        return Equation(
+            mirrored(self.widths), mirrored(self.basis),
+            np.ascontiguousarray(len(weights) - self.support[:, ::-1], np.uint64), self.core.T.copy(),
+            mirrored(self.pressure / weights), mirrored(self.exposure * weights), mirrored(self.recovery),
+            mirrored(self.births / weights), mirrored(self.born * weights), mirrored(weights / weights.sum()),
+            self.period, -self.transmission_peak, -self.recovery_peak,
+        )  # fmt: skip
+
+
+class TooStiff(Exception):
+    """The force of infection rose beyond what the step can follow."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A stretch of the solution, both ends included. Fields are kept at evenly spaced steps, over exp(scale)."""
+
+    scale: Array
+    log_prevalence: Array
+    growth: Array  # the slope of `log_prevalence`
+    turnover: Array  # incidence over prevalence
+    cases: Array  # the mean incidence at each node, if the stretch is a cycle
+    infected: Array
+    incidence: Array
+
+
+@compiled
+def _sweep(inverse: Array, free: Array, source: Array, out: Array) -> None:
+    entering = 0.0
+    for element in range(len(free)):
+        first, leaving = NODES * element, 0.0
+        for i in range(NODES):
+            value = 0.0
+            for j in range(NODES):
+                value += inverse[element, i, j] * source[np.uint64(first + j)]
+            value += free[element, i] * entering
+            out[np.uint64(first + i)] = value
+            leaving += OUTFLOW[i] * value
+        entering = leaving
+
+
+@compiled
+def _advance(
+    equation: Equation, inverse: Array, free: Array, shapes: Array, scales: Array, saturating: bool,
+    start: float, step: float, limit: float, every: int, series: Array, fields: Array, cases: Array,
+) -> bool:  # fmt: skip
+    """One long function, because calls that pass arrays cost as much here as the arithmetic."""
+    widths, basis, support, core, exposure, pressure, recovery, born, births, people = equation[:10]
+    (rows, size), rank, steps = shapes.shape, len(core), series.shape[1] - 1
+    ageing, reacting = np.empty((rows, _STAGES, size)), np.empty((rows, _STAGES, size))
+    source, value, force, newborn = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    spared, loss, gain = np.empty(size), np.empty(size), np.empty(size)
+    sent, shift = np.empty(rank), np.zeros(rows)
+    frequency, implicit = 2 * math.pi / equation.period, _DIAGONAL * step
+    _sweep(inverse, free, implicit * born, newborn)
+    newborn /= 1 - (births * newborn).sum()
+    for number in range(steps + 1):
+        for stage in range(_STAGES + 1 if number < steps else 1):
+            elapsed = step * _WHEN[min(stage, _STAGES - 1)]
+            now = start + number * step + elapsed
+            contact = math.cos(frequency * (now - equation.transmission_peak))
+            healing = math.cos(frequency * (now - equation.recovery_peak))
+            for row in range(rows):
+                for n in range(size):
+                    source[n] = shapes[row, n]
+                for earlier in range(stage):
+                    a, b = step * _IMPLICIT[stage, earlier], step * _EXPLICIT[stage, earlier]
+                    for n in range(size):
+                        source[n] += a * ageing[row, earlier, n] + b * reacting[row, earlier, n]
+                if stage == _STAGES:
+                    total = 0.0
+                    for n in range(size):
+                        total += people[n] * abs(source[n])
+                    for n in range(size):
+                        shapes[row, n] = source[n] / total
+                    scales[row] += shift[row] * step + math.log(total)
+                    continue
+                if stage:
+                    _sweep(inverse, free, source, value)
+                else:
+                    for n in range(size):
+                        value[n] = source[n]
+                infants = 0.0
+                for n in range(size):
+                    infants += births[n] * value[n]
+                if stage:
+                    for n in range(size):
+                        value[n] += infants * newborn[n]
+                        ageing[row, stage, n] = (value[n] - source[n]) / implicit
+                else:
+                    entering = 0.0
+                    for element in range(len(widths)):
+                        first, leaving = NODES * element, 0.0
+                        for i in range(NODES):
+                            slope = INFLOW[i] * entering
+                            for j in range(NODES):
+                                slope -= DERIVATIVE[i, j] * value[first + j]
+                            ageing[row, 0, first + i] = slope / widths[element] + born[first + i] * infants
+                            leaving += OUTFLOW[i] * value[first + i]
+                        entering = leaving
+
+                for n in range(size):
+                    source[n] = value[n] * (pressure[0, n] + contact * pressure[1, n])
+                    force[n] = 0.0
+                for k in range(rank):
+                    total = 0.0
+                    for node in range(support[k, 0], support[k, 1]):
+                        total += basis[k, node] * source[node]
+                    sent[k] = total
+                for k in range(rank):
+                    total = 0.0
+                    for j in range(rank):
+                        total += core[k, j] * sent[j]
+                    for node in range(support[k, 0], support[k, 1]):
+                        force[node] += total * basis[k, node]
+                for n in range(size):
+                    force[n] *= exposure[0, n] + contact * exposure[1, n]
+
+                level = math.exp(scales[0] + (shift[0] * elapsed if stage else 0.0)) if saturating else 0.0
+                if row == 0:
+                    for n in range(size):
+                        spared[n] = 1 - level * value[n]
+                        loss[n] = recovery[0, n] + healing * recovery[1, n]
+                for n in range(size):
+                    gain[n] = force[n] * spared[n]
+                    reacting[row, stage, n] = gain[n] - loss[n] * value[n]
+                if row == 0 and (rows > 1 or stage == 0):
+                    # A disturbance is also worn down by the force of infection.
+                    for n in range(size):
+                        loss[n] += level * force[n]
+                if stage == 0:
+                    fastest, growth, share, incidence = 0.0, 0.0, 0.0, 0.0
+                    for n in range(size):
+                        fastest = max(fastest, loss[n])
+                    for n in range(size):
+                        growth += people[n] * (ageing[row, 0, n] + reacting[row, 0, n])
+                        share += people[n] * value[n]
+                        incidence += people[n] * gain[n]
+                    if fastest * step > limit:
+                        return False
+                    growth /= max(share, 0.5)
+                    shift[row] = min(max(growth, -STABLE / step), (STABLE + 0.4) / step - fastest)
+                    if row == 0:
+                        series[0, number] = scales[0]
+                        series[1, number] = scales[0] + math.log(max(share, 1e-12))
+                        series[2, number] = growth
+                        series[3, number] = incidence / max(share, 0.5)
+                        if number < steps:
+                            for n in range(size):
+                                cases[n] += level * gain[n] / steps
+                        if every and number % every == 0:
+                            for n in range(size):
+                                fields[0, number // every, n] = value[n]
+                                fields[1, number // every, n] = gain[n]
+                taken = shift[row]
+                for n in range(size):
+                    reacting[row, stage, n] -= taken * value[n]
+    return True
+
+
+class Stepper:
+    """Steps of one length on one mesh. `limit` is the largest rate × step that it will accept."""
+
+    def __init__(self, widths: Array, step: float, limit: float = STABLE) -> None:
+        self.step, self.limit = step, limit
+        ratio = (widths / (_DIAGONAL * step))[:, None, None]
+        inverse = np.linalg.inv(DERIVATIVE + ratio * np.eye(NODES))
+        self._solver = inverse * ratio, inverse @ INFLOW
+
+    def advance(
+        self, equation: Equation, shapes: Array, scales: Array, start: float, steps: int, *,
+        saturating: bool, every: int = 0,
+    ) -> Record:  # fmt: skip
+        """Moves exp(scales) × shapes on, in place. A second row is a small disturbance of the first.
+
+        Without `saturating`, the equation is linearised at the infection-free state.
+        """
+        size = shapes.shape[1]
+        work.check(4e-8 * steps * size)
+        totals = np.abs(shapes) @ equation.people
+        shapes /= totals[:, None]
+        scales += np.log(totals)
+        series, cases = np.empty((4, steps + 1)), np.zeros(size)
+        fields = np.empty((2, steps // every + 1 if every else 0, size))
+        if not _advance(
+            equation, *self._solver, shapes, scales, saturating, float(start), self.step, self.limit, every,
+            series, fields, cases,
+        ):  # fmt: skip
+            raise TooStiff
+        return Record(series[0], series[1], series[2], series[3], cases, fields[0], fields[1])

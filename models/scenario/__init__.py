@@ -1,0 +1,1 @@
+"""What the user describes: schedules, mixing, the population, countries, files and links."""

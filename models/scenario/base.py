@@ -1,0 +1,288 @@
+"""What every model's scenario has. A scenario is immutable, and checked once, when it is read."""
+
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from ..errors import InputError
+from ..numerics.curves import Curve
+from . import schedules
+from .fields import MAX_AGE, MAX_POINTS, About, Amount, Number, Part, one_of, walk
+from .messages import explain
+from .mixing import Mixing, Proportionate
+from .schedules import Schedule
+
+STRENGTH = "transmission.strength"
+Name = Annotated[str, Field(strict=True, max_length=200)]
+
+
+def multiplier(label: str, help: str, section: str, axis: str = "age") -> About:
+    return About(label, help, unit="relative", section=section, high=1e6, usual=(0, 2), axis=axis)
+
+
+class Transmission(Part):
+    strength: Annotated[
+        Number,
+        About(
+            "Transmission strength",
+            "Scales all transmission. With real contacts it is the chance of infection per contact.",
+            "β",
+            section="Transmission",
+        ),
+    ]
+    mixing: Annotated[Mixing, About("Who mixes with whom", "Contact between ages.", section="Transmission")] = (
+        Proportionate()
+    )
+    susceptibility: Annotated[
+        Schedule, multiplier("Susceptibility", "How easily each age is infected.", "Transmission")
+    ] = 1.0
+    infectiousness: Annotated[
+        Schedule, multiplier("Infectiousness", "How easily each age infects others.", "Transmission")
+    ] = 1.0
+
+
+class Introduced(Part):
+    title = "From given shares"
+    infected: Annotated[
+        Schedule,
+        About("Infected at the start", "The share of those who are not immune.", high=1, usual=(0, 0.05), axis="age"),
+    ] = 0.001
+
+
+class Seeded(Introduced):
+    immune: Annotated[
+        Schedule | None,
+        About("Immune at the start", "Left out, it is those whom vaccination has reached.", high=1, axis="age"),
+    ] = None
+
+
+class Near(Part):
+    prevalence: Amount
+    mean_age: Amount | None = None
+
+
+class Endemic(Part):
+    """Of several endemic states, the one closest to `near` is taken; without it, the most prevalent."""
+
+    origin: Literal["endemic", "endemic-unvaccinated"] = Field(alias="from")
+    nudge: Annotated[
+        Number,
+        About(
+            "Nudge", "0.1 starts with a tenth more infected than the endemic state.", low=-1, high=100, usual=(-0.9, 2)
+        ),
+    ] = 0.0
+    near: Near | None = None
+
+
+if TYPE_CHECKING:
+    Initial = Introduced | Endemic
+    InitialWithoutImmunity = Initial
+else:
+    InitialWithoutImmunity = one_of(
+        "from", {"endemic": Endemic}, untagged=Introduced, expected="the starting share, or "
+    )
+    Initial = one_of(
+        "from",
+        {"endemic": Endemic, "endemic-unvaccinated": Endemic},
+        untagged=Seeded,
+        expected="the starting shares, or ",
+    )
+
+
+START = About("Start", "Where the run begins.", section="Run")
+
+
+class Sweep(Part):
+    """The diagram's axis: the path of a number, or of a schedule, which is then multiplied by the value."""
+
+    parameter: Name = STRENGTH
+    start: Number | None = Field(default=None, alias="from", ge=-1e12, le=1e12)
+    to: Number | None = Field(default=None, ge=-1e12, le=1e12)
+
+    @model_validator(mode="after")
+    def _ordered(self) -> "Sweep":
+        if self.to is not None and self.to <= (self.start or 0):
+            raise InputError(f'the range ends at {self.to:g}. Let it end above "from", {self.start or 0:g}.', "to")
+        return self
+
+
+Column = Annotated[tuple[Amount, ...], Field(min_length=1, max_length=MAX_POINTS)]
+
+
+class Survey(Part):
+    """A serological survey: of `total` people tested at each `age`, `positive` had antibodies."""
+
+    age: Column
+    positive: Column
+    total: Column
+    name: Name = ""
+    simulated: Annotated[bool, Field(strict=True)] = False
+
+    @model_validator(mode="after")
+    def _counts(self) -> "Survey":
+        if not len(self.age) == len(self.positive) == len(self.total):
+            raise InputError('"age", "positive" and "total" differ in length. Give one of each for every row.')
+        for age, positive, total in zip(self.age, self.positive, self.total, strict=True):
+            if positive > total:
+                raise InputError(f"at age {age:g}, {positive:g} of {total:g} are positive. Correct that row.")
+        return self
+
+
+class Scenario(Part):
+    """Each model subclasses this with its own parameters. Make one with `read_scenario`."""
+
+    kinds: ClassVar[dict[str, type["Scenario"]]] = {}  # filled by the catalogue
+    # Keys that change neither R0 nor the endemic states.
+    incidental: ClassVar[tuple[str, ...]] = ("name", "initial", "horizon", "sweep", "harm", "survey", "pinned")
+
+    format: Literal[1] = 1
+    model: str
+    name: Name = ""
+    transmission: Transmission
+    max_age: Annotated[
+        Number, About("Oldest age", "Whoever reaches it leaves.", "ω", "years", "Population", 1, MAX_AGE, (40, 120))
+    ]
+    mortality: Annotated[
+        Schedule,
+        About(
+            "Death rate", "Deaths from other causes.", "μ(a)", "per year", "Population",
+            high=100, usual=(1e-4, 1), log=True, axis="age", shapes=("gompertz", "country"),
+        ),
+    ]  # fmt: skip
+    initial: Annotated[Initial, START] = Seeded()
+    horizon: Annotated[
+        Number, About("Years simulated", "How long the run lasts.", "", "years", "Run", 0.01, 1000, (1, 200))
+    ] = 50.0
+    sweep: Sweep = Sweep()
+    harm: Annotated[
+        Schedule | None,
+        About(
+            "Harm by age",
+            "The harm done by one infection at each age, in any unit.",
+            section="Harm",
+            high=1e6,
+            axis="age",
+        ),
+    ] = None
+    survey: Survey | None = None
+    pinned: tuple[Any, ...] = ()
+
+    @classmethod
+    def hint(cls, key: str) -> str:
+        owners = [name for name, kind in cls.kinds.items() if key in kind.model_fields]
+        return f' "{key}" belongs to the models {", ".join(owners)}.' if owners else ""
+
+    @field_validator("pinned", mode="before")
+    @classmethod
+    def _read_pinned(cls, pinned: Any) -> tuple["Scenario", ...]:
+        if not isinstance(pinned, list | tuple) or len(pinned) > 4:
+            raise InputError("give a list of at most 4 scenarios.")
+        read = []
+        for number, data in enumerate(pinned):
+            if isinstance(data, dict) and data.get("pinned"):
+                raise InputError("a pinned scenario cannot have pinned ones of its own. Remove them.", str(number))
+            try:
+                read.append(Scenario.from_dict(data))
+            except InputError as error:
+                raise InputError(error.message, f"{number}.{error.path}".rstrip(".")) from None
+        return tuple(read)
+
+    @model_validator(mode="after")
+    def _schedules_fit(self) -> Self:
+        for path, about, value in walk(self):
+            if about.axis and value is not None:
+                schedules.check(value, about, path, self.max_age)
+        return self
+
+    @staticmethod
+    def from_dict(data: Any) -> "Scenario":
+        if not isinstance(data, dict):
+            raise InputError('A scenario is a JSON object, such as {"format": 1, "model": "sir", ...}.')
+        version, model = data.get("format", 1), data.get("model")
+        if isinstance(version, bool) or not isinstance(version, int | float):
+            raise InputError("this is not a number. Write it as 1, without quotes.", "format")
+        if version != 1:
+            raise InputError(f"this release reads format 1, not {str(version)[:20]}. Try a newer epilexis.", "format")
+        if not isinstance(model, str) or model not in Scenario.kinds:
+            found = "missing" if model is None else f'"{str(model)[:40]}" is not a model'
+            raise InputError(f"{found}. Use one of: {', '.join(Scenario.kinds)}.", "model")
+        try:
+            return Scenario.kinds[model].model_validate(data)
+        except ValidationError as error:
+            raise explain(error) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The scenario as it would stand in a file, with its defaults written out."""
+        data = self.model_dump(mode="json", exclude_none=True, exclude={"pinned"})
+        if self.pinned:
+            data["pinned"] = [pinned.to_dict() for pinned in self.pinned]
+        return data
+
+    def replace(self, changes: dict[str, Any]) -> "Scenario":
+        """A checked copy with new values at dotted paths, as in {"transmission.strength": 2}. None removes a key."""
+        data = self.to_dict()
+        for path, value in changes.items():
+            *parents, key = path.split(".")
+            node: Any = data
+            try:
+                for parent in parents:
+                    node = node[int(parent)] if isinstance(node, list) else node.setdefault(parent, {})
+                if value is None:
+                    node.pop(key, None)
+                else:
+                    node[int(key) if isinstance(node, list) else key] = value
+            except (AttributeError, IndexError, TypeError, ValueError):
+                raise InputError("the scenario has no such key. Check the path.", path) from None
+        return Scenario.from_dict(data)
+
+    @property
+    def strength(self) -> float:
+        return self.transmission.strength
+
+    @property
+    def ages(self) -> tuple[float, float]:
+        return 0.0, self.max_age
+
+    @property
+    def growing(self) -> bool:
+        """Whether fertility sets the population's growth rate, or it is stationary."""
+        return False
+
+    def curve(self, path: str) -> Curve:
+        """The schedule at a dotted path, as a function."""
+        value: Any = self
+        for key in path.split("."):
+            value = getattr(value, key)
+        return schedules.curve(0.0 if value is None else value, path)
+
+    def at_strength(self, strength: float) -> Self:
+        return self.model_copy(update={"transmission": self.transmission.model_copy(update={"strength": strength})})
+
+    def bare(self) -> Self:
+        """With the incidental keys at their defaults."""
+        fields = type(self).model_fields
+        return self.model_copy(update={key: fields[key].default for key in self.incidental})
+
+    def structure(self) -> Self:
+        """What the endemic branch depends on, at strength 1: the key under which work is reused."""
+        return self.bare().at_strength(1.0)
+
+
+FERTILITY = About(
+    "Fertility", "Births a year per person, men included: about half the rate per woman.", "f(a)", "per year",
+    "Population", high=100, usual=(0, 0.15), axis="age", shapes=("country",),
+)  # fmt: skip
+RECOVERY = About(
+    "Recovery rate", "One over the time spent infectious: 52 a year is one week.", "γ(a)", "per year", "Recovery",
+    high=730, usual=(0.01, 730), log=True, axis="age",
+)  # fmt: skip
+VERTICAL = About(
+    "Mother to child", "The share of infected parents' newborns who are infected.", "q", "", "Transmission", high=1
+)
+
+
+def check_parents(scenario: Scenario, why: str) -> None:
+    if scenario.curve("fertility").integral(scenario.max_age) <= 1e-9:
+        raise InputError(
+            f"nobody gives birth before age {scenario.max_age:g}. Give a fertility schedule: {why}.", "fertility"
+        )

@@ -1,0 +1,108 @@
+"""The stable population that a life table and a fertility schedule lead to."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..errors import InputError
+from ..numerics.curves import Array, Curve
+from ..numerics.mesh import Mesh, hazard_resolved
+from . import schedules
+from .base import Scenario
+from .schedules import Schedule
+
+_FASTEST = 0.5  # a year, either way
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Ages from `start` to `end`, growing at the rate `growth`."""
+
+    start: float
+    end: float
+    mortality: Curve
+    fertility: Curve
+    growth: float
+    mesh: Mesh
+    size: float  # people per newborn a year; life expectancy if the population is stationary
+    births: float
+
+    def survival(self, age: Array) -> Array:
+        """ℓ(a), since entry."""
+        return np.exp(self.mortality.integral(self.start) - self.mortality.integral(age))
+
+    def density(self, age: Array) -> Array:
+        """ψ(a), which integrates to 1."""
+        return self.survival(age) * np.exp(-self.growth * (age - self.start)) / self.size
+
+    def parents(self, age: Array) -> Array:
+        """π(a), which integrates to 1, or is 0 if there is no fertility."""
+        return self.fertility(age) * self.density(age) * (self.size / self.births if self.births else 0.0)
+
+    def shares(self, edges: Array) -> Array:
+        """The share of people between each edge and the next."""
+        mesh = Mesh(np.union1d(self.mesh.edges, np.clip(edges, self.start, self.end)))
+        group = np.searchsorted(edges, mesh.nodes)
+        return np.bincount(group, mesh.weights * self.density(mesh.nodes), len(edges) + 1)[1:-1].astype(float)
+
+    def elasticities(self, mesh: Mesh, by_density: Array, by_parents: Array, growing: bool) -> tuple[Array, Array]:
+        """Turns elasticities to ψ and π, as densities at the nodes, into those to mortality and fertility."""
+        age, parents = mesh.nodes, self.parents(mesh.nodes)
+        by_fertility = by_parents - (mesh.weights @ by_parents) * parents
+        by_survival = by_density - (mesh.weights @ by_density) * self.density(age) + by_fertility
+        if growing:
+            through_growth = -(mesh.weights @ (age * by_survival)) * parents / (mesh.weights @ (age * parents))
+            by_fertility, by_survival = by_fertility + through_growth, by_survival + through_growth
+        return -self.mortality(age) * (mesh.weights @ by_survival - mesh.cumulative(by_survival)), by_fertility
+
+
+def population(scenario: Scenario) -> Population:
+    """In a `growing` model the growth rate solves the Euler–Lotka equation; otherwise it is 0."""
+    fertility = getattr(scenario, "fertility", None) or 0.0
+    return _population(*scenario.ages, scenario.mortality, fertility, scenario.growing)
+
+
+@lru_cache(maxsize=32)
+def _population(start: float, end: float, deaths: Schedule, births: Schedule, growing: bool) -> Population:
+    mortality, fertility = schedules.curve(deaths, "mortality"), schedules.curve(births, "fertility")
+    mesh = Mesh.fitted(start, end, [mortality.breaks, fertility.breaks], 5, [hazard_resolved(mortality, start)])
+    age = mesh.nodes - start
+    lived = mesh.weights * np.exp(mortality.integral(start) - mortality.integral(mesh.nodes))
+    born = lived * fertility(mesh.nodes)
+    growth = _lotka(age, born) if growing else 0.0
+    discount = np.exp(-growth * age)
+    return Population(start, end, mortality, fertility, growth, mesh, float(lived @ discount), float(born @ discount))
+
+
+def _lotka(age: Array, born: Array) -> float:
+    def surplus(rate: float) -> float:
+        return float(born @ np.exp(-rate * age)) - 1
+
+    if surplus(_FASTEST) > 0:
+        raise InputError(f"the population would grow by over {_FASTEST:.0%} a year. Lower fertility.", "fertility")
+    if surplus(-_FASTEST) < 0:
+        raise InputError(
+            f"the population would shrink by over {_FASTEST:.0%} a year. Raise fertility or lower mortality.",
+            "fertility",
+        )
+    return float(brentq(surplus, -_FASTEST, _FASTEST, xtol=1e-14))
+
+
+def remarks(scenario: Scenario) -> list[str]:
+    """What a reader must know about how this population was made."""
+    if scenario.growing:
+        people = population(scenario)
+        trend = "grows" if people.growth >= 0 else "shrinks"
+        notes = [
+            f"The population has the stable age structure of its rates, and {trend} by {abs(people.growth):.2%} a year."
+        ]
+    else:
+        notes = ["The population is stationary: births replace deaths, so only the shape of fertility counts."]
+    if isinstance(getattr(scenario, "fertility", None), schedules.CountrySchedule):
+        notes.append(
+            "The country data have only a crude birth rate, so fertility is a triangle over ages 15 to 50, "
+            "peaking at 27, that gives the real population that birth rate."
+        )
+    return notes

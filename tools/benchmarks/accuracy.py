@@ -1,0 +1,39 @@
+"""The largest error of each kind of result over the reference cases: `python -m tools.benchmarks.accuracy`."""
+
+import json
+from collections import defaultdict
+from pathlib import Path
+
+from epilexis.models import read_scenario
+from epilexis.models.analysis.report import analyse
+
+
+def main() -> None:
+    errors: dict[str, list[float]] = defaultdict(list)
+    for file in sorted((Path(__file__).parents[2] / "tests" / "reference").glob("*.json")):
+        case = json.loads(file.read_text())
+        want = case["expected"]
+        got = analyse(read_scenario(case["scenario"]), want.get("trajectory", {"times": [0]})["times"])
+        pairs = [("R0", got["r0"], want["r0"])]
+        pairs += [("Growth rate", got["growth_rate"], want["growth_rate"])] if "growth_rate" in want else []
+        for state, known in zip(got["equilibria"], want.get("equilibria", []), strict=True):
+            pairs += [("Endemic prevalence", state["prevalence"], known["prevalence"])]
+            pairs += [("Rightmost eigenvalue", complex(*state["eigenvalue"]), complex(*known["eigenvalue"]))]
+        pairs += [
+            ("Seasonal mean, lowest and highest", got["cycle"][key], x) for key, x in want.get("cycle", {}).items()
+        ]
+        for key in {"folds", "hopfs"} & want["bifurcation"].keys():
+            points = zip(got["bifurcation"][key], want["bifurcation"][key], strict=True)
+            pairs += [("Strength at a fold or Hopf point", a["strength"], b["strength"]) for a, b in points]
+        if "trajectory" in want:
+            values = zip(got["trajectory"]["prevalence"], want["trajectory"]["prevalence"], strict=True)
+            pairs += [("Prevalence in a run", a, b) for a, b in values]
+        for name, value, known in pairs:
+            errors[name].append(abs(value / known - 1))
+    print("| Result | Values compared | Largest relative error |\n| --- | --- | --- |")
+    for name, found in errors.items():
+        print(f"| {name} | {len(found)} | {max(found):.0e} |")
+
+
+if __name__ == "__main__":
+    main()

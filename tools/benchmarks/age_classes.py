@@ -1,0 +1,200 @@
+"""The usual method, for comparison: equal age classes joined by ageing rates, under SciPy's solvers.
+
+It is given every fair help: the same low-rank mixing, exact class means of the schedules, vectorised right-hand sides,
+and epilexis's own endemic state as the first guess.
+"""
+
+import numpy as np
+from epilexis.models import Scenario
+from epilexis.models.families.hiv.rates import rates_of
+from epilexis.models.families.hiv.scenario import Hiv
+from epilexis.models.families.sir.scenario import Sir
+from epilexis.models.families.sis.scenario import Sis
+from epilexis.models.numerics.curves import Array
+from epilexis.models.scenario import schedules
+from epilexis.models.scenario.base import Endemic
+from epilexis.models.scenario.demography import population
+from scipy.integrate import solve_ivp
+from scipy.linalg import solve_banded
+from scipy.optimize import root
+
+
+class Classes:
+    def __init__(self, scenario: Scenario, count: int) -> None:
+        self.scenario, self.edges = scenario, np.linspace(*scenario.ages, count + 1)
+        self.ageing = 1 / (self.edges[1] - self.edges[0])
+        people = population(scenario)
+        self.people = people.shares(self.edges)
+        parents = people.fertility.means(self.edges) * self.people
+        self.parents = getattr(scenario, "vertical", 0) * parents / (parents.sum() or 1)
+        mixing = scenario.transmission.mixing.factors(*scenario.ages, people.shares)
+        basis = mixing.means(self.edges)
+        self.exposure = scenario.strength * basis * self.mean("transmission.susceptibility")[:, None]
+        self.pressure = mixing.core @ (basis.T * self.mean("transmission.infectiousness") * self.people)
+
+    def mean(self, path: str) -> Array:
+        return self.scenario.curve(path).means(self.edges)
+
+    def aged(self, values: Array, entering: Array | float) -> Array:
+        return self.ageing * (np.concatenate([[entering], values[:-1]]) - values)
+
+    def settled(self, loss: Array, source: Array | float, entering: Array | float) -> Array:
+        """The steady state of classes that age, gain `source` and lose at the rate `loss`."""
+        right = np.zeros(len(loss)) + source
+        right[0] += self.ageing * entering
+        return solve_banded((1, 0), [self.ageing + loss, np.full(len(loss), -self.ageing)], right)
+
+    def slope(self, time: float, state: Array) -> Array:
+        raise NotImplementedError
+
+    def start(self) -> Array:
+        raise NotImplementedError
+
+    def prevalence(self, state: Array) -> float:
+        raise NotImplementedError
+
+    def endemic(self, guess: Array) -> tuple[float, Array]:
+        """Endemic prevalence, and the state."""
+        raise NotImplementedError
+
+    def run(self, state: Array, times: Array) -> Array:
+        # Tolerances just tight enough for 1%, also in a trough.
+        return solve_ivp(self.slope, (0, times[-1]), state, t_eval=times, rtol=1e-4, atol=1e-10).y.T
+
+    def solve(self, guess: Array, times: Array) -> tuple[float, Array]:
+        """Endemic prevalence, and prevalence at `times`."""
+        level, endemic = self.endemic(guess)
+        initial = self.scenario.initial
+        state = self.nudged(endemic, initial.nudge) if isinstance(initial, Endemic) else self.start()
+        return level, np.array([self.prevalence(each) for each in self.run(state, times)])
+
+    def nudged(self, state: Array, nudge: float) -> Array:
+        raise NotImplementedError
+
+
+class SirClasses(Classes):
+    def __init__(self, scenario: Sir, count: int) -> None:
+        super().__init__(scenario, count)
+        self.recovery, self.vaccination = self.mean("recovery"), self.mean("vaccination")
+        self.external = schedules.curve(scenario.outside).means(self.edges)
+
+    def slope(self, time: float, state: Array) -> Array:
+        s, i = state.reshape(2, -1)
+        cases, born = (self.exposure @ (self.pressure @ i) + self.external) * s, self.parents @ i
+        return np.concatenate(
+            [self.aged(s, 1 - born) - cases - self.vaccination * s, self.aged(i, born) + cases - self.recovery * i]
+        )
+
+    def start(self) -> Array:
+        given = getattr(self.scenario.initial, "immune", None) is not None
+        left = 1 - self.mean("initial.immune") if given else self.settled(self.vaccination, 0, 1)
+        return np.concatenate([left * (1 - self.mean("initial.infected")), left * self.mean("initial.infected")])
+
+    def nudged(self, state: Array, nudge: float) -> Array:
+        s, i = state.reshape(2, -1)
+        if getattr(self.scenario.initial, "origin", "") == "endemic-unvaccinated":
+            before = SirClasses(self.scenario.model_copy(update={"vaccination": 0.0}), len(s))  # type: ignore[arg-type]
+            s, i = before.endemic(2 * self.pressure @ i)[1].reshape(2, -1)
+        return np.concatenate([s - nudge * i, (1 + nudge) * i])
+
+    def prevalence(self, state: Array) -> float:
+        return float(self.people @ state[len(self.people) :])
+
+    def endemic(self, guess: Array) -> tuple[float, Array]:
+        def state(unknown: Array) -> tuple[Array, Array]:
+            force, born = self.exposure @ np.exp(unknown[:-1]) + self.external, unknown[-1]
+            s = self.settled(force + self.vaccination, 0, 1 - born)
+            return s, self.settled(self.recovery, force * s, born)
+
+        def residual(unknown: Array) -> Array:
+            i = state(unknown)[1]
+            return np.append(np.log(self.pressure @ i), self.parents @ i) - unknown
+
+        found = np.concatenate(state(root(residual, np.append(np.log(guess), 0), tol=1e-5).x))
+        return self.prevalence(found), found
+
+
+class SisClasses(Classes):
+    def __init__(self, scenario: Sis, count: int) -> None:
+        super().__init__(scenario, count)
+        self.season, self.recovery = scenario.season, self.mean("recovery")
+        self.swings = self.mean("season.transmission_amplitude"), self.mean("season.recovery_amplitude")
+
+    def slope(self, time: float, state: Array) -> Array:
+        peaks = np.array([self.season.transmission_peak, self.season.recovery_peak])
+        waves = np.cos(2 * np.pi * (time - peaks) / self.season.period)
+        cases = (1 + waves[0] * self.swings[0]) * (self.exposure @ (self.pressure @ state)) * (1 - state)
+        return self.aged(state, self.parents @ state) + cases - self.recovery * (1 + waves[1] * self.swings[1]) * state
+
+    def start(self) -> Array:
+        return self.mean("initial.infected")
+
+    def prevalence(self, state: Array) -> float:
+        return float(self.people @ state)
+
+    def endemic(self, guess: Array) -> tuple[float, Array]:
+        """Year after year, until the mean stops changing."""
+        state, mean, times = np.full(len(self.people), 0.05), 0.0, np.linspace(0, self.season.period, 25)
+        for _ in range(500):
+            year = self.run(state, times)
+            state, before, mean = year[-1], mean, float((year[1:] @ self.people).mean())
+            if abs(mean - before) < 1e-3 * mean:
+                break
+        return mean, state
+
+
+class HivClasses(Classes):
+    """The infected are in classes of present age (rows) and of age at infection (columns)."""
+
+    def __init__(self, scenario: Hiv, count: int) -> None:
+        super().__init__(scenario, count)
+        self.contact = rates_of(scenario.structure()).contact
+        gone = np.arange(count)[:, None] - np.arange(count)
+        durations = self.edges - self.edges[0]
+        self.infectivity = scenario.curve("infectivity").means(durations)[gone] * (gone >= 0)
+        self.progression = scenario.curve("progression").means(durations)[gone] * self.mean("progression_by_age")
+
+    def split(self, state: Array) -> tuple[Array, Array]:
+        return state[: len(self.people)], state[len(self.people) :].reshape(self.infectivity.shape)
+
+    def terms(self, s: Array, i: Array) -> Array:
+        return (
+            self.contact(self.people @ (s + i.sum(axis=1))) * self.pressure @ np.einsum("ab,ab->a", self.infectivity, i)
+        )
+
+    def slope(self, time: float, state: Array) -> Array:
+        s, i = self.split(state)
+        cases = self.exposure @ self.terms(s, i) * s
+        change = -(self.ageing + self.progression) * i
+        change[1:] += self.ageing * i[:-1]
+        change[np.diag_indices(len(s))] += cases
+        return np.concatenate([self.aged(s, 1) - cases, change.ravel()])
+
+    def start(self) -> Array:
+        return np.concatenate([1 - self.mean("initial.infected"), np.diag(self.mean("initial.infected")).ravel()])
+
+    def prevalence(self, state: Array) -> float:
+        s, i = self.split(state)
+        return float(self.people @ i.sum(axis=1) / (self.people @ (s + i.sum(axis=1))))
+
+    def endemic(self, guess: Array) -> tuple[float, Array]:
+        reached = np.tri(len(self.people), dtype=bool)
+        surviving = np.cumprod(np.where(reached, self.ageing / (self.ageing + self.progression), 1), axis=0) * reached
+
+        def state(logs: Array) -> tuple[Array, Array]:
+            force = self.exposure @ np.exp(logs)
+            s = self.settled(force, 0, 1)
+            return s, surviving * (force * s / self.ageing)
+
+        s, i = state(root(lambda logs: np.log(self.terms(*state(logs))) - logs, np.log(guess), tol=1e-5).x)
+        found = np.concatenate([s, i.ravel()])
+        return self.prevalence(found), found
+
+
+def classes(scenario: Scenario, count: int) -> Classes:
+    if isinstance(scenario, Hiv):
+        return HivClasses(scenario, count)
+    if isinstance(scenario, Sis):
+        return SisClasses(scenario, count)
+    assert isinstance(scenario, Sir)
+    return SirClasses(scenario, count)
