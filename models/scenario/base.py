@@ -248,11 +248,31 @@ class Scenario(Part):
         """Whether fertility sets the population's growth rate, or it is stationary."""
         return False
 
-    def curve(self, path: str) -> Curve:
-        """The schedule at a dotted path, as a function."""
+    @property
+    def vaccination_paths(self) -> tuple[str, ...]:
+        """The dotted paths of the schedules that make up the programme. Empty if the model cannot vaccinate."""
+        return ("vaccination",) if "vaccination" in type(self).model_fields else ()
+
+    @property
+    def vaccinates(self) -> bool:
+        """Whether the programme reaches anybody."""
+        return any(self.curve(path).integral(self.max_age) > 0 for path in self.vaccination_paths)
+
+    def unvaccinated(self) -> "Scenario":
+        """With every schedule of the programme at 0, and all else as it is."""
+        given = [path for path in self.vaccination_paths if self.value_at(path) != 0]
+        return self.replace(dict.fromkeys(given, 0.0)) if given else self
+
+    def value_at(self, path: str) -> Any:
+        """What stands at a dotted path, such as "transmission.strength" or "flows.2.rate"."""
         value: Any = self
         for key in path.split("."):
-            value = getattr(value, key)
+            value = value[int(key)] if isinstance(value, tuple) else getattr(value, key)
+        return value
+
+    def curve(self, path: str) -> Curve:
+        """The schedule at a dotted path, as a function."""
+        value = self.value_at(path)
         return schedules.curve(0.0 if value is None else value, path)
 
     def at_strength(self, strength: float) -> Self:

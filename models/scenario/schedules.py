@@ -100,17 +100,45 @@ class Dose(Part):
     window: Annotated[Number | None, _WINDOW] = None
 
 
+Reach = Literal["independent", "same"]
+
+
 class Doses(Part):
+    """Each dose is a constant rate over its window of ages.
+
+    With `reach` "independent" each dose finds people afresh. With "same", a dose with coverage c finds the share c who
+    are easiest to reach, so a later dose mostly goes to those who had the earlier ones.
+    """
+
     kind: Literal["doses"]
     doses: Annotated[tuple[Dose, ...], Field(max_length=50)]
     window: Annotated[Number, _WINDOW] = 0.25
+    reach: Reach = "independent"
+
+    def span(self, dose: Dose) -> tuple[float, float]:
+        """The ages between which `dose` is given."""
+        return dose.age, dose.age + (dose.window or self.window)
+
+    def _protected_by_each(self, doses: list[Dose]) -> list[float]:
+        """The share that each dose protects, of those whom the doses before it left unprotected."""
+        if self.reach == "independent":
+            return [dose.coverage * dose.efficacy for dose in doses]
+        # People are ranked from easiest to hardest to reach, and grouped by the doses that they get.
+        ranks = np.unique([0, 1, *(dose.coverage for dose in doses)])
+        unprotected, shares = np.diff(ranks), []
+        for dose in doses:
+            protected = unprotected * dose.efficacy * (ranks[1:] <= dose.coverage)
+            left = unprotected.sum()
+            shares.append(float(protected.sum() / left) if left else dose.coverage * dose.efficacy)
+            unprotected = unprotected - protected
+        return shares
 
     def curve(self) -> Curve:
-        spans = [(dose.age, dose.age + (dose.window or self.window)) for dose in self.doses]
+        doses = sorted(self.doses, key=self.span)
+        spans = [self.span(dose) for dose in doses]
         at = np.unique([0, *(age for span in spans for age in span)])
         rates = np.zeros(len(at))
-        for dose, (start, end) in zip(self.doses, spans, strict=True):
-            protected = dose.coverage * dose.efficacy
+        for protected, (start, end) in zip(self._protected_by_each(doses), spans, strict=True):
             hazard = -math.log1p(-protected) if protected < 1 else FULL_COVERAGE
             rates[(at >= start) & (at < end)] += hazard / (end - start)
         return piecewise(at, rates, joined=False)
