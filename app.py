@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from dash import Dash
+
 from epilexis import hosting
 from epilexis.callbacks.page import layout
 from epilexis.layouts.shell import INDEX

@@ -4,11 +4,12 @@ from dash import dcc, html
 
 from ..layouts import blocks
 from ..layouts.blocks import Block
+from ..layouts.charts import charts
 from ..layouts.figures.charts import chart
 from ..layouts.figures.common import typeset
 from ..layouts.parts import Tab
 from ..models import Scenario
-from ..models.analysis.charts import charts
+from ..models.analysis.endemic import Solution
 from ..models.families.interface import MODELS
 from ..models.results import Chart, Claim
 from .lanes import Request
@@ -76,7 +77,7 @@ def _theory(scenario: Scenario, options: Request) -> list[Block]:
         blocks.table(
             "What the papers prove, for this scenario",
             ("Claim", "Sufficient condition", "Source", "Here", "Because", "Computed"),
-            [_row(claim) for claim in model.claims(scenario)],
+            [_row(claim) for claim in model.claims(Solution(scenario))],
         ),
         blocks.text("A condition that does not hold proves nothing: the claim may still be true.", "note"),
         *(blocks.figure(chart(each)) for each in charts(scenario, "theory")),

@@ -25,6 +25,7 @@ class Threshold:
     population_growth: float = 0.0
     others: dict[str, float] = field(default_factory=dict)  # the model's further numbers, by label
     error: float = 0.0
+    r0_unvaccinated: float | None = None  # `r0` is with the scenario's vaccination
 
 
 @dataclass(frozen=True, eq=False)

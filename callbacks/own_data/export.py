@@ -9,11 +9,11 @@ from dash import html
 from ... import models
 from ...layouts import blocks, headline
 from ...layouts.blocks import Block
+from ...layouts.charts import charts
 from ...layouts.figures import diagram, surface
 from ...layouts.figures.charts import chart
 from ...layouts.parts import Tool
 from ...models import Scenario
-from ...models.analysis.charts import charts
 from ...models.analysis.compare import compare
 from ...models.analysis.editing import sources
 from ...models.families.interface import MODELS

@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ...layouts.charts.common import AGE, TIME
 from ...layouts.figures.surface import name
-from ...models.analysis.charts import AGE, TIME
 from ...models.numerics.curves import Array
 from ...models.results import Branch, Chart, State
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ... import models
+from ...layouts.charts import charts
 from ...layouts.figures import diagram
 from ...models import InputError, Scenario, SolverError
-from ...models.analysis.charts import charts
 from ...models.analysis.parameters import parameters
 from ...models.analysis.sensitivity import RECIPROCAL
 from ...models.families.interface import MODELS

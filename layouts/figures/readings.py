@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...models.analysis.charts import AGE
 from ...models.analysis.surveys import survey_points
 from ...models.results import Chart, Series
 from ...models.scenario.base import Survey
 from ...models.tables import Reading
+from ..charts.common import AGE
 from .charts import chart
 from .common import Figure
 

@@ -12,6 +12,7 @@ from ..results import Arc, Branch
 from ..scenario.base import STRENGTH, Scenario, Sweep
 from ..solver.system import Diagram, System
 from . import systems
+from .endemic import Solution
 
 
 @lru_cache(maxsize=32)
@@ -74,7 +75,7 @@ def against_strength(scenario: Scenario, stability: bool) -> Branch:
         free = tuple(piece for piece in ((span[0], edge, True), (edge, span[1], False)) if piece[0] < piece[1])
     overlays = [
         replace(arc, label=label)
-        for label, other in MODELS[scenario.model].comparisons(scenario).items()
+        for label, other in MODELS[scenario.model].comparisons(Solution(scenario)).items()
         for arc in _diagram(other.structure(), span, False)[0].arcs
     ]
     return Branch(

@@ -1,9 +1,9 @@
 """R0 and the endemic states of any model, refined until two meshes agree. Recent work is reused."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 from scipy.optimize import brentq
 
@@ -142,9 +142,10 @@ def summarise(scenario: Scenario, *, stability: bool = True, eigenvalues: bool =
     if (error := max((state.error for state in states), default=0)) > 1e-2:
         doubts += (f"An endemic state has not converged, and may be off by {min(error, 1):.0%} or more.",)
     model, outside = MODELS[scenario.model], linear_system(scenario).outside_source
-    found = replace(found, others=found.others | model.others(scenario))
+    solved = Solution(scenario)
+    found = replace(found, others=found.others | model.others(solved))
     sentence = words.outcome(found, states, outside)
-    return Summary(scenario, found, states, outside, sentence, tuple(model.notes(scenario)), warnings + doubts)
+    return Summary(scenario, found, states, outside, sentence, tuple(model.notes(solved)), warnings + doubts)
 
 
 def spectra(scenario: Scenario) -> tuple[State, ...]:
@@ -164,6 +165,34 @@ def starting_state(scenario: Scenario, initial: Endemic) -> tuple[State, System]
         return relative_change(state.prevalence, near.prevalence) + by_age
 
     return min(states, key=distance), found_in
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The `Solved` that models are given. Each method reuses recent work."""
+
+    scenario: Any
+
+    def of(self, scenario: Scenario) -> "Solution":
+        return Solution(scenario)
+
+    def threshold(self) -> Threshold:
+        return threshold(self.scenario)
+
+    def summary(self) -> Summary:
+        return summarise(self.scenario)
+
+    def linear(self, level: int = 1) -> Any:
+        return linear_system(self.scenario, level)
+
+    def branch(self) -> Any:
+        return system(self.scenario)
+
+    def endemic(self, thorough: bool = False) -> tuple[tuple[State, ...], Any]:
+        return endemic_states(self.scenario, thorough)
+
+    def start(self, initial: Endemic) -> tuple[State, Any] | None:
+        return starting_state(self.scenario, initial)
 
 
 def strength_for(mesh: System, r0: float) -> float:

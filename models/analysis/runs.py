@@ -13,6 +13,7 @@ from ..families.interface import MODELS
 from ..results import Run
 from ..scenario.base import Scenario
 from ..solver import stepping
+from .endemic import Solution
 
 
 def simulate(
@@ -35,7 +36,7 @@ def _march(scenario: Scenario, wanted: tuple[float, ...] | None, level: int) -> 
     """One level and its seconds of work. A drag, its release and the tabs ask for the same run to different errors."""
     times = np.union1d(stepping.sample_times(max((scenario.horizon, *(wanted or ())))), wanted or ())
     started = time.thread_time()
-    return MODELS[scenario.model].march(scenario, times, level), time.thread_time() - started
+    return MODELS[scenario.model].march(Solution(scenario), times, level), time.thread_time() - started
 
 
 @lru_cache(maxsize=2)

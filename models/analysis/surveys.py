@@ -11,7 +11,6 @@ from ..families.sir.system import SirSystem
 from ..results import Chart, Series
 from ..scenario.base import Scenario, Survey
 from . import endemic
-from .charts import AGE
 from .fitting import Fit, fit, positive_share, sir_family
 
 
@@ -75,11 +74,11 @@ def fit_charts(found: Fit, *, susceptibility: bool = False) -> list[Chart]:
     worst, label = np.abs(found.residuals).argmax(), " (simulated survey)" * survey.simulated
     charts = [
         Chart(
-            "fit", f"Share with antibodies{label}", AGE, "Share positive", series,
+            "fit", f"Share with antibodies{label}", "Age (years)", "Share positive", series,
             caption=f"{yes:,.0f} of {total:,.0f} are positive. Bars are exact 95% intervals.",
         ),
         Chart(
-            "residuals", f"Residuals{label}", AGE, "Deviance residual",
+            "residuals", f"Residuals{label}", "Age (years)", "Deviance residual",
             (Series("Residual", found.ages, found.residuals, style="points"),),
             caption=f"A good fit keeps most between −2 and 2. The largest is {found.residuals[worst]:.1f}, "
             f"at age {found.ages[worst]:g}.",
@@ -89,5 +88,7 @@ def fit_charts(found: Fit, *, susceptibility: bool = False) -> list[Chart]:
         age = found.curve[0]
         curve = (Series("Fitted", age, found.scenario.curve("transmission.susceptibility")(age)),)
         caption = "Where nearly all are positive the survey says little, so the curve stays level."
-        charts.append(Chart("susceptibility", f"Fitted susceptibility{label}", AGE, "Relative", curve, caption=caption))
+        charts.append(
+            Chart("susceptibility", f"Fitted susceptibility{label}", "Age (years)", "Relative", curve, caption=caption)
+        )
     return charts

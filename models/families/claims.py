@@ -3,7 +3,7 @@
 import math
 import re
 
-from ..analysis.words import share
+from ..quantities import share
 from ..results import Claim, State, Summary
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from epilexis.layouts.charts import charts
 from epilexis.models import example, simulate
-from epilexis.models.analysis.charts import charts
+from epilexis.models.analysis.endemic import Solution
 from epilexis.models.families.hiv.run import march
 from epilexis.models.scenario.demography import population
 
@@ -44,14 +45,14 @@ def stepped(scenario, per_year):
 
 def test_a_run_matches_brute_force(rough):
     wanted = (8 * stepped(rough, 16) - 6 * stepped(rough, 8) + stepped(rough, 4)) / 3
-    run = march(rough, TIMES, 2)
+    run = march(Solution(rough), TIMES, 2)
     for name, values in zip(("prevalence", "population", "aids", "new_aids"), wanted, strict=True):
         assert run.totals[name] == pytest.approx(values, rel=3e-3, abs=1e-3 * values.max()), name
 
 
 def test_runs_converge_at_second_order():
     scenario, times = example("hiv-persisting"), np.linspace(0, 40, 41)
-    *coarse, finest = (march(scenario, times, level).totals["prevalence"] for level in range(4))
+    *coarse, finest = (march(Solution(scenario), times, level).totals["prevalence"] for level in range(4))
     changes = np.abs(np.diff([*coarse, finest], axis=0)).max(axis=1)
     assert np.log2(changes[:-1] / changes[1:]) == pytest.approx(2, abs=0.3)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from epilexis.models import Scenario, branch, example, simulate, summarise, with_r0
 from epilexis.models.analysis import systems
+from epilexis.models.analysis.endemic import Solution
 from epilexis.models.families.hiv import HIV
 
 
@@ -47,7 +48,7 @@ def random_scenario(seed):
 def test_whenever_a_condition_holds_the_computed_result_agrees():
     held = set()
     for seed in range(18):
-        for number, claim in enumerate(HIV.claims(random_scenario(seed))):
+        for number, claim in enumerate(HIV.claims(Solution(random_scenario(seed)))):
             if claim.status == "holds":
                 assert claim.agrees, (seed, claim)
                 held.add(number)
@@ -57,7 +58,7 @@ def test_whenever_a_condition_holds_the_computed_result_agrees():
 @pytest.mark.parametrize("seed", [4, 5, 10])
 def test_below_alpha_even_a_large_introduction_dies_out(seed):
     scenario = random_scenario(seed).replace({"initial.infected": 0.9, "horizon": 150})
-    assert HIV.claims(scenario)[0].status == "holds"
+    assert HIV.claims(Solution(scenario))[0].status == "holds"
     assert simulate(scenario).totals["prevalence"][-1] < 1e-3
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from epilexis.models import branch, read_scenario, simulate, summarise
-from epilexis.models.analysis.endemic import spectra
+from epilexis.models.analysis.endemic import Solution, spectra
 from epilexis.models.families.sir.theory import log_infected_at_end
 from scipy.integrate import cumulative_trapezoid, trapezoid
 from scipy.optimize import brentq
@@ -33,7 +33,7 @@ def test_inaba_1990_example_5_9(gamma, r0):
     )
     slow, gap = min(force, gamma), abs(gamma - force)
     exact = np.log(force * lived(gap)) - 75 * slow
-    assert log_infected_at_end(scenario, found.states[0]) == pytest.approx(exact, rel=1e-4, abs=1e-4)
+    assert log_infected_at_end(Solution(scenario), found.states[0]) == pytest.approx(exact, rel=1e-4, abs=1e-4)
 
 
 @pytest.mark.parametrize("gamma,beta", [(0.1, 0.05), (0.1, 1), (52, 5), (52, 0.01), (365, 2000)])

@@ -4,6 +4,7 @@ import time
 import numpy as np
 import pytest
 from epilexis.models import BudgetError, SolverError, branch, budget, simulate, summarise
+from epilexis.models.analysis.endemic import Solution
 from epilexis.models.families.interface import MODELS
 from epilexis.models.numerics.mesh import Mesh, Transport
 from epilexis.models.numerics.work import refinements
@@ -21,7 +22,7 @@ def test_the_elements_converge_at_order_nine():
 @pytest.mark.parametrize("name", ["sir-bands", "vertical-carriers"])
 def test_a_run_converges_at_order_two(case, name):
     scenario, times = case(name), np.arange(21.0)
-    runs = [MODELS[scenario.model].march(scenario, times, level).totals["prevalence"] for level in (1, 2, 3)]
+    runs = [MODELS[scenario.model].march(Solution(scenario), times, level).totals["prevalence"] for level in (1, 2, 3)]
     assert 1.7 < np.log2(np.abs(runs[0] - runs[1]).max() / np.abs(runs[1] - runs[2]).max()) < 2.4
 
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from epilexis.layouts.charts import TOPICS, charts
 from epilexis.models import branch, example, read_scenario, simulate, summarise, with_r0
-from epilexis.models.analysis.charts import TOPICS, charts
 from epilexis.models.analysis.editing import switch_model, with_country
+from epilexis.models.analysis.endemic import Solution
 from epilexis.models.catalogue import examples
 from epilexis.models.families.interface import MODELS
 from epilexis.models.scenario.countries import YEARS, names, pyramid
@@ -63,7 +64,7 @@ def test_whenever_a_sufficient_condition_holds_the_result_agrees(random_sir):
         # The conditions for stability ask for a long infection just above threshold.
         gentle = {"recovery": 0.01, "vaccination": 0, "mortality": 0.01} if seed >= 15 else {}
         scenario = random_sir(seed, r0=[0.8, 1.03, 1.3, 4][seed % 4], **gentle)
-        for claim in MODELS[scenario.model].claims(scenario):
+        for claim in MODELS[scenario.model].claims(Solution(scenario)):
             assert (claim.agrees is True) == (claim.status == "holds"), (seed, claim)
             held |= {claim.source} if claim.agrees else set()
     assert {"(5.17)", "(6.14)", "Theorem 2.2", "Theorem 3.1", "Prop. 5.3", "Remark 4.11, Prop. 4.10"} <= held
@@ -72,7 +73,7 @@ def test_whenever_a_sufficient_condition_holds_the_result_agrees(random_sir):
 @pytest.mark.parametrize("matrix,status", [([[3, 1], [2, 1]], "holds"), ([[3, 1], [1, 2]], "does not hold")])
 def test_inequality_4_11_holds_where_transmission_falls_with_the_infectors_age(case, matrix, status):
     scenario = case("sir-course-notes").replace({"transmission.mixing.matrix": matrix, "transmission.strength": 20})
-    assert MODELS["sir"].claims(scenario)[2].status == status
+    assert MODELS["sir"].claims(Solution(scenario))[2].status == status
 
 
 def test_every_country_loads_and_solves():

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from epilexis.layouts.charts import TOPICS, charts
 from epilexis.models import BudgetError, InputError, Scenario, branch, budget, example, simulate, summarise, with_r0
 from epilexis.models.analysis import endemic, systems
-from epilexis.models.analysis.charts import TOPICS, charts
+from epilexis.models.analysis.endemic import Solution
 from epilexis.models.families.interface import MODELS
 
 MEANS = "R0 of the yearly means"
@@ -56,7 +57,7 @@ def test_the_theorems_agree_with_the_computation(seed):
     above = summary.threshold.r0 > 1
     assert not summary.warnings
     assert above == (summary.threshold.growth_rate > 0) == (summary.threshold.type_r > 1) == bool(summary.states)
-    claims = MODELS["sis-seasonal"].claims(scenario)
+    claims = MODELS["sis-seasonal"].claims(Solution(scenario))
     assert [claim.status == "holds" for claim in claims] == [not above, above, above]
     assert all(claim.agrees for claim in claims if claim.status == "holds")
     run = simulate(scenario.replace({"initial": {"infected": 1}}))

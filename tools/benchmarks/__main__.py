@@ -6,7 +6,6 @@ import platform
 from pathlib import Path
 
 from epilexis.models.catalogue import examples
-
 from tools.benchmarks.page import page
 from tools.benchmarks.solver import memory, scaling, speed
 from tools.benchmarks.usual import usual

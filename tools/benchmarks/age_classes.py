@@ -5,6 +5,10 @@ and epilexis's own endemic state as the first guess.
 """
 
 import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.linalg import solve_banded
+from scipy.optimize import root
+
 from epilexis.models import Scenario
 from epilexis.models.families.hiv.rates import rates_of
 from epilexis.models.families.hiv.scenario import Hiv
@@ -14,9 +18,6 @@ from epilexis.models.numerics.curves import Array
 from epilexis.models.scenario import schedules
 from epilexis.models.scenario.base import Endemic
 from epilexis.models.scenario.demography import population
-from scipy.integrate import solve_ivp
-from scipy.linalg import solve_banded
-from scipy.optimize import root
 
 
 class Classes:

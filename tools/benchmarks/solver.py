@@ -8,9 +8,9 @@ import sys
 from collections.abc import Sequence
 
 import numpy as np
+
 from epilexis import models
 from epilexis.models import Scenario
-
 from tools.benchmarks.timing import against, cold, table
 from tools.servers import peak_megabytes
 

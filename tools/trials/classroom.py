@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+
 from epilexis.callbacks import edits
 from epilexis.callbacks.registry import TABS
-
 from tools.servers import reporting_stolen_time, run, serving, table
 from tools.trials.visitor import LANES, Data, Record, Visitor
 

@@ -15,7 +15,6 @@ from epilexis.callbacks import (
     page,  # noqa: F401 (importing the page registers every lane)
 )
 from epilexis.models.scenario.base import STRENGTH
-
 from tools.servers import Server, run, serving, status, table
 from tools.trials.classroom import HEADING, attend, row, tabs_of
 from tools.trials.extremes import scenarios

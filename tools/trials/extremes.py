@@ -8,7 +8,6 @@ from epilexis.models.catalogue import examples
 from epilexis.models.scenario import controls
 from epilexis.models.scenario.fields import MAX_AGE, MAX_POINTS
 from epilexis.models.scenario.mixing import MAX_BANDS
-
 from tools.trials.visitor import Data
 
 # The size of each schedule, by the end of its path. Any other is 1, or its upper limit if that is less.

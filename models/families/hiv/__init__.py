@@ -1,17 +1,17 @@
 """HIV among men who have sex with men, by age and by time since infection."""
 
-from ...analysis import systems
 from ..interface import Model
-from . import charts, theory
+from . import theory
 from .run import march
 from .scenario import Hiv
-from .system import HivSystem
+from .system import HivSystem, SolvedHiv
 
 _AGEING = r"\left(\frac{\partial}{\partial t} + \frac{\partial}{\partial a}\right)"
 _LASTING = r"\left(\frac{\partial}{\partial t} + \frac{\partial}{\partial \tau}\right)"
 
 
-def _notes(scenario: Hiv) -> list[str]:
+def _notes(solved: SolvedHiv) -> list[str]:
+    scenario = solved.scenario
     return [
         f"The population is men who have sex with men, aged {scenario.min_age:g} to {scenario.max_age:g}. The same "
         "number join each year, so it shrinks as men develop AIDS.",
@@ -20,10 +20,8 @@ def _notes(scenario: Hiv) -> list[str]:
     ]
 
 
-def _others(scenario: Hiv) -> dict[str, float]:
-    system = systems.system(scenario)
-    assert isinstance(system, HivSystem)
-    lowest = system.lowest_r0()
+def _others(solved: SolvedHiv) -> dict[str, float]:
+    lowest = solved.branch().lowest_r0()
     return {} if lowest is None else {"R0 below which it cannot persist": lowest}
 
 
@@ -56,7 +54,6 @@ HIV = Model(
     scenario=Hiv,
     system=HivSystem,
     march=march,
-    charts={"age": charts.by_age, "time": charts.over_time, "kernel": charts.kernel},
     claims=theory.claims,
     strength_means="the chance of infection per partner",
     notes=_notes,

@@ -8,7 +8,6 @@ from scipy import fft
 from scipy.interpolate import PchipInterpolator, make_interp_spline
 from scipy.special import exprel
 
-from ...analysis import endemic, systems
 from ...errors import BudgetError
 from ...numerics.curves import Array
 from ...numerics.mesh import Mesh
@@ -18,8 +17,7 @@ from ...solver import stepping
 from . import cohorts
 from .cohorts import Carried, Cells
 from .rates import GONE, Rates, rates_of
-from .scenario import Hiv
-from .system import HivSystem
+from .system import SolvedHiv
 
 _MOST_NUMBERS = 5_000_000
 _MOST_WORK = 2e10  # cells × bins × steps: about half a minute
@@ -31,9 +29,9 @@ def _reached(summed: Array, duration: Array, level: float) -> float:
 
 
 @lru_cache(maxsize=4)
-def _longest_step(scenario: Hiv, rates: Rates, horizon: float) -> float:
+def _longest_step(solved: SolvedHiv, rates: Rates, horizon: float) -> float:
     """Short beside the growth of an outbreak, a generation of cases, and the time to AIDS."""
-    found, mesh = systems.linear_system(scenario).threshold(scenario.strength), rates.durations.divided(4)
+    found, mesh = solved.linear(0).threshold(solved.scenario.strength), rates.durations.divided(4)
     hazard = rates.progression.integral(mesh.nodes)
     passed = np.cumsum(mesh.weights * rates.infectivity(mesh.nodes) * np.exp(-rates.slowest * hazard))
     generation = _reached(found.r0 * passed / (passed[-1] or 1), mesh.nodes, 0.4)
@@ -84,16 +82,16 @@ def _tables(rates: Rates, paces: Array, step: float, lags: Array) -> Array:
     return tables
 
 
-def start(scenario: Hiv, edges: Array) -> tuple[Array, Array, Array, Array]:
+def start(solved: SolvedHiv, edges: Array) -> tuple[Array, Array, Array, Array]:
     """By age cell: the susceptible, the newly infected, the past rate of new cases, and the nudge given to those."""
+    scenario = solved.scenario
     initial, nobody = scenario.initial, np.zeros(len(edges) - 1)
-    found = endemic.starting_state(scenario, initial) if isinstance(initial, Endemic) else None
+    found = solved.start(initial) if isinstance(initial, Endemic) else None
     if found is None or not isinstance(initial, Endemic):
         seeded = scenario.model_copy(update={"initial": Introduced()}) if isinstance(initial, Endemic) else scenario
         seed = np.minimum(seeded.curve("initial.infected").means(edges), 1)
         return 1 - seed, seed, nobody, nobody + 1
     state, system = found
-    assert isinstance(system, HivSystem)
     mesh = Mesh(np.union1d(edges, system.mesh.edges))
     left = system.by_age(state.vector, scenario.strength, mesh.nodes)[1] * mesh.weights
     susceptible = np.add.reduceat(left, np.searchsorted(mesh.nodes, edges[:-1])) / np.diff(edges)
@@ -105,9 +103,10 @@ def start(scenario: Hiv, edges: Array) -> tuple[Array, Array, Array, Array]:
     return np.maximum(susceptible - nudge * infected, 0), nobody, past, 1 + nudge
 
 
-def _cells(scenario: Hiv, rates: Rates, edges: Array, seed: Array, horizon: float, level: int) -> Cells:
+def _cells(solved: SolvedHiv, rates: Rates, edges: Array, seed: Array, horizon: float, level: int) -> Cells:
+    scenario = solved.scenario
     width, count = rates.span / len(seed), len(seed)
-    per = math.ceil(width * 2**level / _longest_step(scenario, rates, horizon))
+    per = math.ceil(width * 2**level / _longest_step(solved, rates, horizon))
     step, duration = width / per, np.linspace(0, rates.span, 2001)
     hazard = rates.slowest * rates.progression.integral(duration)
     memory = _reached(hazard, duration, GONE)
@@ -159,14 +158,15 @@ def _history(cells: Cells, past: Array, nudge: Array) -> Array:
     return history
 
 
-def march(scenario: Hiv, times: Array, level: int) -> Run:
+def march(solved: SolvedHiv, times: Array, level: int) -> Run:
+    scenario = solved.scenario
     """Second order in the age cell and in the time step; each level halves both."""
     rates, horizon = rates_of(scenario.structure()), float(times[-1])
     years = max(math.ceil(rates.span / (2 * stepping.ROW) - 1e-9), 20)
     count, rows = years * 2**level, years * min(2**level, 2)
     edges = np.linspace(rates.start, rates.end, count + 1)
-    susceptible, seed, past, nudge = start(scenario, edges)
-    cells = _cells(scenario, rates, edges, seed, horizon, level)
+    susceptible, seed, past, nudge = start(solved, edges)
+    cells = _cells(solved, rates, edges, seed, horizon, level)
     carried = Carried(
         np.append(0, susceptible),
         _history(cells, past, nudge),

@@ -20,6 +20,7 @@ from ...results import Direction, State, Threshold
 from ...solver.stability import Complex, Feedback, scan
 from ...solver.steady import SteadySystem
 from ...solver.threshold import dominant, growth_rate, radius
+from ..interface import Solved
 from . import marginals
 from .kernel import MOST_NUMBERS, Discounting, interpolation, joined, kernel_of
 from .rates import Rates, rates_of
@@ -200,3 +201,6 @@ class HivSystem(SteadySystem):
         strength, so they do not depend on it. The effect of mortality on a country's mixing is left out.
         """
         return marginals.elasticities(self.rates, self.perron[1], self.rates.mixing.core.T @ self._left)
+
+
+SolvedHiv = Solved[Hiv, HivSystem]

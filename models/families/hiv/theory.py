@@ -1,20 +1,11 @@
 """What the HIV paper proves, evaluated for a scenario."""
 
-from ...analysis import endemic, systems
 from ...errors import BudgetError, SolverError
 from ...results import Claim, State, Summary
 from ..claims import counted, inapplicable, judged, persists, stability_of
-from .charts import linear
-from .scenario import Hiv
-from .system import HivSystem
+from .system import HivSystem, SolvedHiv
 
 _NO_THRESHOLD = "No strength gives R0 = 1."
-
-
-def _branch(scenario: Hiv) -> HivSystem:
-    system = systems.system(scenario)
-    assert isinstance(system, HivSystem)
-    return system
 
 
 def _dies_out(summary: Summary, system: HivSystem) -> Claim:
@@ -25,7 +16,7 @@ def _dies_out(summary: Summary, system: HivSystem) -> Claim:
     return judged(*head, r0 < bound, f"R0 = {r0:.4g}, α = {bound:.4g}", counted(summary), not summary.states)
 
 
-def _directions(scenario: Hiv, system: HivSystem) -> list[Claim]:
+def _directions(solved: SolvedHiv, system: HivSystem) -> list[Claim]:
     source = "(5.7), (5.14)" if system.rates.mixing.separable else "(5.7), Prop. 5.1"
     backward, forward = (
         ("The bifurcation is backward", "τ₁ < 0", source),
@@ -39,7 +30,7 @@ def _directions(scenario: Hiv, system: HivSystem) -> list[Claim]:
         f"τ₁ = {depletion - shrinking:.3g}: {depletion:.3g} from the loss of susceptibles, "
         f"less {shrinking:.3g} from the shrinking population"
     )
-    traced, law = _branch(scenario).traced_direction(), scenario.partners.law
+    traced, law = solved.branch().traced_direction(), solved.scenario.partners.law
     computed = f"the branch sets out {traced}"
     return [
         judged(*backward, depletion < shrinking, evidence, computed, traced == "backward"),
@@ -48,20 +39,20 @@ def _directions(scenario: Hiv, system: HivSystem) -> list[Claim]:
     ]
 
 
-def _small_state(scenario: Hiv) -> State | None:
+def _small_state(solved: SolvedHiv) -> State | None:
     try:
-        return _branch(scenario).state_near_threshold()
+        return solved.branch().state_near_threshold()
     except BudgetError:
         raise
     except SolverError:
         return None
 
 
-def _exchange(scenario: Hiv, system: HivSystem) -> Claim:
+def _exchange(solved: SolvedHiv, system: HivSystem) -> Claim:
     head = "Near R0 = 1 the small endemic state is stable if forward, unstable if backward", "proportionate mixing"
     if system.critical is None:
         return inapplicable(*head, "Prop. 6.3", _NO_THRESHOLD, "no bifurcation")
-    direction, state = system.direction(), _small_state(scenario)
+    direction, state = system.direction(), _small_state(solved)
     computed = stability_of(state) if state else "stability not decided"
     if not system.rates.mixing.separable:
         return inapplicable(*head, "Prop. 6.3", "Mixing is not proportionate.", computed)
@@ -69,11 +60,11 @@ def _exchange(scenario: Hiv, system: HivSystem) -> Claim:
     return judged(*head, "Prop. 6.3", True, f"Mixing is proportionate; the bifurcation is {direction}.", computed, so)
 
 
-def claims(scenario: Hiv) -> list[Claim]:
-    summary, system = endemic.summarise(scenario), linear(scenario)
+def claims(solved: SolvedHiv) -> list[Claim]:
+    summary, system = solved.summary(), solved.linear()
     return [
         _dies_out(summary, system),
         persists(summary, "Prop. 4.5"),
-        *_directions(scenario, system),
-        _exchange(scenario, system),
+        *_directions(solved, system),
+        _exchange(solved, system),
     ]

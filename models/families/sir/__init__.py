@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ...analysis import systems
 from ...scenario.base import Scenario
 from ...scenario.demography import remarks
+from ...solver.threshold import radius
 from ..interface import Model
-from . import charts, theory
+from . import theory
 from .run import march
 from .scenario import Sir, SirExternal, SirVertical
-from .system import SirSystem
+from .system import SirSystem, SolvedSir
 
 _D = r"\left(\frac{\partial}{\partial t} + \frac{\partial}{\partial a}\right)"
 _FORCE = r"\lambda(t,a) = \int_0^\omega \beta(a,b)\,\psi(b)\,i(t,b)\,db"
@@ -27,19 +27,25 @@ _BIRTHS = (
 )
 
 
-def _others(scenario: Sir) -> dict[str, float]:
-    numbers = charts.routes(scenario) if scenario.born_infected else {}
+def routes(solved: SolvedSir) -> dict[str, float]:
+    """R0 by each route alone."""
+    generation = solved.linear().next_generation(solved.scenario.strength)
+    return {"R0 by contact alone": radius(generation[:-1, :-1]), "R0 by birth alone": float(generation[-1, -1])}
+
+
+def _others(solved: SolvedSir) -> dict[str, float]:
+    scenario = solved.scenario
+    numbers = routes(solved) if scenario.born_infected else {}
     if scenario.curve("vaccination").integral(scenario.max_age) > 0:
-        numbers["R0 without vaccination"] = charts.linear(scenario.model_copy(update={"vaccination": 0.0})).r0(
-            scenario.strength
-        )
+        unvaccinated = solved.of(scenario.model_copy(update={"vaccination": 0.0}))
+        numbers["R0 without vaccination"] = unvaccinated.linear().r0(scenario.strength)
     return numbers
 
 
-def _without_source(scenario: Sir) -> dict[str, Scenario]:
-    if not systems.linear_system(scenario).outside_source:
+def _without_source(solved: SolvedSir) -> dict[str, Scenario]:
+    if not solved.linear(0).outside_source:
         return {}
-    return {"Without the outside source": scenario.model_copy(update={"external": 0.0})}
+    return {"Without the outside source": solved.scenario.model_copy(update={"external": 0.0})}
 
 
 SIR = Model(
@@ -56,9 +62,8 @@ SIR = Model(
     scenario=Sir,
     system=SirSystem,
     march=march,
-    charts={"age": charts.by_age, "kernel": charts.kernel},
     claims=theory.plain,
-    notes=remarks,
+    notes=lambda solved: remarks(solved.scenario),
     others=_others,
 )
 
@@ -78,7 +83,6 @@ VERTICAL = replace(
     ),
     example="hepatitis-b-nigeria",
     scenario=SirVertical,
-    charts={**SIR.charts, "theory": charts.against_growth},
     claims=theory.vertical,
 )
 

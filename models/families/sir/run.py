@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ...analysis.endemic import starting_state
 from ...errors import BudgetError
 from ...numerics.curves import Array
 from ...results import Run
@@ -13,8 +12,7 @@ from ...solver import stepping
 from . import cohorts
 from .cohorts import PARTS, Carried, Cells
 from .rates import Rates, rates_of
-from .scenario import Sir
-from .system import SirSystem
+from .system import SolvedSir
 
 _MOST_CELL_STEPS = 4e9  # about half a minute
 
@@ -49,21 +47,21 @@ def _cells(rates: Rates, strength: float, edges: Array, points: Array, level: in
     )
 
 
-def _start(scenario: Sir, rates: Rates, age: Array) -> tuple[Array, Array, Array, list[str]]:
+def _start(solved: SolvedSir, rates: Rates, age: Array) -> tuple[Array, Array, Array, list[str]]:
     """The susceptible, infected and vaccinated shares at t = 0."""
+    scenario = solved.scenario
     initial, notes = scenario.initial, []
     found = None
     if isinstance(initial, Endemic):
         before = scenario if initial.origin == "endemic" else scenario.model_copy(update={"vaccination": 0.0})
-        found = starting_state(before, initial)
+        found = solved.of(before).start(initial)
         if found is None:
             notes.append(
                 "There is no endemic state to start from, so the run starts with one person in 1,000 infected."
             )
             scenario, rates = before.model_copy(update={"initial": Seeded()}), rates_of(before.structure())
-    if found is not None:
+    if found is not None and isinstance(initial, Endemic):
         state, system = found
-        assert isinstance(system, SirSystem) and isinstance(initial, Endemic)
         profile = system.profile(state.vector, scenario.strength, age)
         infected = np.minimum(profile.infected * (1 + initial.nudge), profile.infected + profile.susceptible)
         susceptible, vaccinated = np.maximum(profile.susceptible + profile.infected - infected, 0), profile.vaccinated
@@ -96,7 +94,8 @@ def _named(values: Array) -> dict[str, Array]:
     }
 
 
-def march(scenario: Sir, times: Array, level: int) -> Run:
+def march(solved: SolvedSir, times: Array, level: int) -> Run:
+    scenario = solved.scenario
     rates, horizon = rates_of(scenario.structure()), float(times[-1])
     # A short run can afford narrow cells, and needs them for the ageing to look continuous.
     width = stepping.ROW / 2 ** (level + (horizon < 15) + (horizon < 4) + (rates.end < 25))
@@ -109,7 +108,7 @@ def march(scenario: Sir, times: Array, level: int) -> Run:
     edges = width * np.arange(count + 1)
     points = edges[:-1] + width * (np.arange(PARTS)[:, None] + 0.5) / PARTS
     cells = _cells(rates, scenario.strength, edges, points, level)
-    *shares, notes = _start(scenario, rates, np.minimum(points, rates.end).ravel())
+    *shares, notes = _start(solved, rates, np.minimum(points, rates.end).ravel())
     susceptible, infected, vaccinated = (share.reshape(points.shape) for share in shares)
     carried = Carried(
         np.ones(count + 1), infected.mean(axis=0), susceptible, vaccinated.mean(axis=0), np.zeros(4, np.int64)

@@ -17,6 +17,7 @@ from ...results import State, Threshold
 from ...solver.stability import Feedback
 from ...solver.steady import SteadySystem
 from ...solver.threshold import dominant, growth_rate, radius
+from ..interface import Solved
 from .feedback import feedback
 from .rates import Sampled, rates_of
 from .scenario import Sir
@@ -200,3 +201,6 @@ class SirSystem(SteadySystem):
         for path, sign in zip(list(densities)[:4], (1, 1, -1, -1), strict=True):
             found[path] = sign * np.maximum(sign * found[path], 0)
         return {path: (age, density) for path, density in found.items()}
+
+
+SolvedSir = Solved[Sir, SirSystem]

@@ -5,26 +5,18 @@ import math
 import numpy as np
 from scipy.special import exprel, logsumexp
 
-from ...analysis import endemic
 from ...numerics.mesh import scan
 from ...results import Claim, State, Summary
 from ..claims import counted, dies_out, from_logarithm, inapplicable, judged, persists, stability_of
 from .rates import Rates, rates_of
-from .scenario import Sir
-from .system import SirSystem
+from .system import SolvedSir
 
 _STABLE = "The endemic state is stable"
 
 
-def _system(scenario: Sir) -> SirSystem:
-    system = endemic.endemic_states(scenario, thorough=True)[1]
-    assert isinstance(system, SirSystem)
-    return system
-
-
-def log_infected_at_end(scenario: Sir, state: State) -> float:
+def log_infected_at_end(solved: SolvedSir, state: State) -> float:
     """log i*(ω) without vaccination, in logarithms throughout: e^(−γω) underflows for any short infection."""
-    system = _system(scenario)
+    scenario, system = solved.scenario, solved.endemic(thorough=True)[1]
     age = system.at.mesh.divided(8).edges
     force = np.maximum.accumulate(system.lifetime_force(state.vector, scenario.strength, age))
     healed = system.rates.recovery.integral(age)
@@ -35,11 +27,12 @@ def log_infected_at_end(scenario: Sir, state: State) -> float:
         return float(logsumexp(np.append(pieces + np.log1p(-born), np.log(born))) - healed[-1])
 
 
-def _few_old_cases(summary: Summary, scenario: Sir, head: tuple[str, str, str]) -> list[Claim]:
+def _few_old_cases(summary: Summary, solved: SolvedSir, head: tuple[str, str, str]) -> list[Claim]:
+    scenario = solved.scenario
     bound = -float(scenario.curve("recovery").integral(scenario.max_age))
     claims = []
     for state in summary.states:
-        left = log_infected_at_end(scenario, state)
+        left = log_infected_at_end(solved, state)
         evidence = f"i*(ω) = {from_logarithm(left)}, against {from_logarithm(bound)}"
         claims.append(judged(*head, left < bound, evidence, stability_of(state), state.stable))
     return claims or [inapplicable(*head, "There is no endemic state.", counted(summary))]
@@ -60,8 +53,8 @@ def concavity_margin(rates: Rates, recovery: float) -> float:
     return float((spread - later).min() / (spread.max() or 1))
 
 
-def plain(scenario: Sir) -> list[Claim]:
-    summary, rates = endemic.summarise(scenario), rates_of(scenario.structure())
+def plain(solved: SolvedSir) -> list[Claim]:
+    summary, rates = solved.summary(), rates_of(solved.scenario.structure())
     claims = [dies_out(summary, "Prop. 5.11"), persists(summary, "Prop. 4.6")]
     unique = "The endemic state is unique", "proportionate mixing, or inequality (4.11)", "Remark 4.11, Prop. 4.10"
     stable = _STABLE, "i*(ω) < exp(−γω)", "(5.17)"
@@ -78,11 +71,11 @@ def plain(scenario: Sir) -> list[Claim]:
             f"Mixing is not proportionate; the left side of (4.11) is at least {0 if holds else margin:.2g} × max βψ."
         )
     claims.append(judged(*unique, holds, evidence, counted(summary), len(summary.states) <= 1))
-    return claims + _few_old_cases(summary, scenario, stable)
+    return claims + _few_old_cases(summary, solved, stable)
 
 
-def vertical(scenario: Sir) -> list[Claim]:
-    summary, system = endemic.summarise(scenario), _system(scenario)
+def vertical(solved: SolvedSir) -> list[Claim]:
+    scenario, summary, system = solved.scenario, solved.summary(), solved.endemic(thorough=True)[1]
     forward, direction = ("The bifurcation is forward", "always", "Prop. 5.3"), system.direction()
     claims = [dies_out(summary, "Prop. 4.7"), persists(summary, "Prop. 5.1")]
     if direction == "none":
@@ -102,8 +95,8 @@ def vertical(scenario: Sir) -> list[Claim]:
     )
 
 
-def external(scenario: Sir) -> list[Claim]:
-    summary, rates = endemic.summarise(scenario), rates_of(scenario.structure())
+def external(solved: SolvedSir) -> list[Claim]:
+    summary, rates = solved.summary(), rates_of(solved.scenario.structure())
     exists = "An endemic state exists at any R0", "always", "Theorem 2.1"
     unique = "The endemic state is unique", "q = 0", "Theorem 2.2"
     stable = _STABLE, "i*(ω) < Γ(ω)", "Theorem 3.1"
@@ -115,5 +108,5 @@ def external(scenario: Sir) -> list[Claim]:
         *claims,
         judged(*exists, True, "There is an outside source.", counted(summary), bool(summary.states)),
         judged(*unique, rates.vertical == 0, f"q = {rates.vertical:g}", counted(summary), len(summary.states) == 1),
-        *_few_old_cases(summary, scenario, stable),
+        *_few_old_cases(summary, solved, stable),
     ]

@@ -1,18 +1,16 @@
 """The SIS model with seasons in transmission and recovery."""
 
-from ...analysis import endemic
 from ...results import Claim
 from ...scenario.demography import remarks
 from ..claims import counted, dies_out, judged, persists
 from ..interface import Model
-from . import charts
 from .run import march
 from .scenario import Sis
-from .system import system_of
+from .system import SolvedSis, system_of
 
 
-def _claims(scenario: Sis) -> list[Claim]:
-    summary = endemic.summarise(scenario)
+def _claims(solved: SolvedSis) -> list[Claim]:
+    summary = solved.summary()
     r0, computed, attracts = summary.threshold.r0, counted(summary), None if summary.threshold.r0 < 1.0001 else False
     for state in summary.states:
         if state.eigenvalue is None:
@@ -28,8 +26,9 @@ def _claims(scenario: Sis) -> list[Claim]:
     ]
 
 
-def _notes(scenario: Sis) -> list[str]:
-    notes, threshold = remarks(scenario), endemic.threshold(scenario)
+def _notes(solved: SolvedSis) -> list[str]:
+    scenario = solved.scenario
+    notes, threshold = remarks(scenario), solved.threshold()
     if threshold.r0 > 1 and not system_of(scenario.structure(), 0).equation.core.all():
         notes.append(
             "Some ages never infect some others, and Theorem 6.1 assumes that they all can. The periodic solution "
@@ -37,7 +36,7 @@ def _notes(scenario: Sis) -> list[str]:
         )
     if threshold.growth_rate is None and (threshold.r0 > 0 or scenario.vertical):
         notes.append("The Floquet exponent of the infection-free state could not be found, and is left out.")
-    states = endemic.endemic_states(scenario)[0]
+    states = solved.endemic()[0]
     if any(state.cycle and state.cycle[0] < 1e-6 < state.cycle[1] for state in states):
         notes.append(
             "In the low season there is less than one case in a million people. A real infection would probably "
@@ -76,8 +75,7 @@ SEASONAL = Model(
     scenario=Sis,
     system=lambda structure, level, reach: system_of(structure, level),
     march=march,
-    charts={"age": charts.by_age, "time": charts.over_a_cycle, "kernel": charts.kernel, "theory": charts.against_swing},
     claims=_claims,
     notes=_notes,
-    others=lambda scenario: {"R0 of the yearly means": charts.mean_r0(scenario)},
+    others=lambda solved: {"R0 of the yearly means": solved.linear().mean_r0(solved.scenario.strength)},
 )

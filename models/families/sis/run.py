@@ -7,7 +7,6 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 from scipy.sparse import csr_array
 
-from ...analysis.endemic import starting_state
 from ...errors import BudgetError
 from ...numerics import work
 from ...numerics.curves import Array
@@ -16,8 +15,7 @@ from ...scenario.base import Endemic, Introduced
 from ...solver import stepping
 from .flow import STABLE, Equation, Record, Stepper, TooStiff
 from .rates import Sampled, averaging, fitted_mesh
-from .scenario import Sis
-from .system import SisSystem
+from .system import SolvedSis
 
 _MOST_NODE_STEPS = 1e9  # about half a minute
 _MOST_KEPT = 500_000  # nodes × steps in one stretch
@@ -25,16 +23,16 @@ _OPENING = 8  # steps that are cut in four, while the starting shares relax
 _DRIFT = 1e-4  # the most that repeating a stretch may be off by at the horizon
 
 
-def _start(scenario: Sis, age: Array) -> tuple[Array, float, tuple[str, ...]]:
+def _start(solved: SolvedSis, age: Array) -> tuple[Array, float, tuple[str, ...]]:
     """The infected share as a shape and the logarithm of its factor, and any notes."""
+    scenario = solved.scenario
     initial = scenario.initial
     if not isinstance(initial, Endemic):
         return scenario.curve("initial.infected")(age), 0.0, ()
-    if (found := starting_state(scenario, initial)) is None:
+    if (found := solved.start(initial)) is None:
         note = "There is no periodic solution to start from, so the run starts with one person in 1,000 infected."
         return np.full(len(age), Introduced().infected), 0.0, (note,)
     state, system = found
-    assert isinstance(system, SisSystem)
     shape, scale = system.at_new_year(state, scenario.strength)
     nudged = system.mesh.evaluate(shape, age) * (1 + initial.nudge)
     return np.clip(nudged, 0, math.exp(min(-scale, 700))), scale, ()
@@ -106,14 +104,15 @@ def _named(infected: Array, incidence: Array) -> dict[str, Array]:
     return {"prevalence": infected, "incidence": np.maximum(incidence, 0), "susceptible": 1 - infected}
 
 
-def march(scenario: Sis, times: Array, level: int) -> Run:
+def march(solved: SolvedSis, times: Array, level: int) -> Run:
+    scenario = solved.scenario
     horizon, end, period = float(times[-1]), scenario.max_age, scenario.season.period
     # A long infection carries the starting shares along with its cohorts, which takes narrow elements.
     slow = scenario.curve("recovery").extremes(0, end)[0] < 1
     breaks = [] if isinstance(scenario.initial, Endemic) else [scenario.curve("initial.infected").breaks]
     at = Sampled(scenario, fitted_mesh(scenario, 2 if slow else 5, breaks).divided(2**level))
     mesh, equation = at.mesh, at.equation.scaled(scenario.strength)
-    infected, scale, notes = _start(scenario, mesh.nodes)
+    infected, scale, notes = _start(solved, mesh.nodes)
 
     rows = math.ceil(end / stepping.ROW - 1e-9)
     by_row = averaging(mesh, np.minimum(stepping.ROW * np.arange(rows + 1), end))

@@ -20,6 +20,7 @@ from ...results import Arc, State, Threshold
 from ...solver.periodic import UnsettledError
 from ...solver.system import Diagram, System
 from ...solver.threshold import radius
+from ..interface import Solved
 from .elasticity import CELLS, elasticities
 from .floquet import Mode, Period, cycle, leading_mode, mean_guide
 from .flow import Equation, Record, Stepper, TooStiff
@@ -293,3 +294,6 @@ class SisSystem(System):
 def system_of(structure: Sis, level: int) -> SisSystem:
     """One mesh serves every strength."""
     return SisSystem(structure, level)
+
+
+SolvedSis = Solved[Sis, SisSystem]

@@ -3,30 +3,23 @@
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
-from ...analysis import endemic, runs, systems, words
-from ...analysis.charts import AGE, TIME, ages_of, state_label
-from ...numerics.curves import Array
-from ...results import Chart, Series
-from ...scenario.base import Introduced
-from .kernel import kernel_of
-from .run import start
-from .scenario import Hiv
-from .system import HivSystem
+from ...models.analysis import runs, words
+from ...models.families.hiv.kernel import kernel_of
+from ...models.families.hiv.run import start
+from ...models.families.hiv.system import SolvedHiv
+from ...models.numerics.curves import Array
+from ...models.results import Chart, Series
+from ...models.scenario.base import Introduced
+from .common import AGE, TIME, ages_of, state_label
 
 _SINCE = "Time since infection (years)"
 _INTRODUCTIONS = {"Small: 1 in 1,000 newly infected": 0.001, "Large: half newly infected": 0.5}
 
 
-def linear(scenario: Hiv) -> HivSystem:
-    system = systems.linear_system(scenario, 1)
-    assert isinstance(system, HivSystem)
-    return system
-
-
-def _profiles(scenario: Hiv, age: Array) -> dict[str, tuple[Array, Array, Array]]:
+def _profiles(solved: SolvedHiv, age: Array) -> dict[str, tuple[Array, Array, Array]]:
     """(λ, s, i) of each endemic state, under a label that tells it from the others."""
-    states, system = endemic.endemic_states(scenario, thorough=True)
-    assert isinstance(system, HivSystem)
+    scenario = solved.scenario
+    states, system = solved.endemic(thorough=True)
     return {
         state_label(k, states): (
             *system.by_age(state.vector, scenario.strength, age),
@@ -36,12 +29,13 @@ def _profiles(scenario: Hiv, age: Array) -> dict[str, tuple[Array, Array, Array]
     }
 
 
-def _by_duration(scenario: Hiv, time: float | None) -> Chart:
+def _by_duration(solved: SolvedHiv, time: float | None) -> Chart:
     """Each cell holds the men who were infected then, by the run's incidence, and have not developed AIDS."""
-    rates, run = linear(scenario).rates, runs.simulate(scenario)
+    scenario = solved.scenario
+    rates, run = solved.linear().rates, runs.simulate(scenario)
     time = scenario.horizon if time is None else min(max(time, 0), scenario.horizon)
     edges = np.linspace(rates.start, rates.end, len(run.ages) + 1)
-    width, (_, seed, past, nudge) = edges[1] - edges[0], start(scenario, edges)
+    width, (_, seed, past, nudge) = edges[1] - edges[0], start(solved, edges)
     cases = RegularGridInterpolator(
         (run.ages, run.surface_times), run.surfaces["incidence"] * run.surfaces["remaining"]
     )
@@ -71,13 +65,14 @@ def _by_duration(scenario: Hiv, time: float | None) -> Chart:
     )  # fmt: skip
 
 
-def by_age(scenario: Hiv, time: float | None) -> list[Chart]:
-    rates, age = linear(scenario).rates, ages_of(scenario, 200)
-    men, found, label = rates.size * rates.people.density(age), _profiles(scenario, age), "Men per year of age"
+def by_age(solved: SolvedHiv, time: float | None) -> list[Chart]:
+    scenario = solved.scenario
+    rates, age = solved.linear().rates, ages_of(scenario, 200)
+    men, found, label = rates.size * rates.people.density(age), _profiles(solved, age), "Men per year of age"
     if not found:
         caption = "There is no endemic state, so this is the population once the infection has gone."
         series = (Series("Susceptible", age, men, "susceptible", "area"),)
-        return [Chart("shares", "Without HIV", AGE, label, series, caption=caption), _by_duration(scenario, time)]
+        return [Chart("shares", "Without HIV", AGE, label, series, caption=caption), _by_duration(solved, time)]
     name, (force, left, infected) = list(found.items())[-1]
     stack = (
         Series("Susceptible", age, men * left, "susceptible", "area"),
@@ -92,7 +87,7 @@ def by_age(scenario: Hiv, time: float | None) -> list[Chart]:
             "shares", name if len(found) > 1 else "At the endemic state", AGE, label, stack,
             caption=f"AIDS leaves the population at {men @ (left + infected) / men.sum():.0%} of its size without HIV.",
         ),
-        _by_duration(scenario, time),
+        _by_duration(solved, time),
         Chart(
             "prevalence", "Endemic prevalence", AGE, "Share of men of that age",
             tuple(Series(key, age, share, role) for key, share in prevalence.items()),
@@ -106,7 +101,8 @@ def by_age(scenario: Hiv, time: float | None) -> list[Chart]:
     ]  # fmt: skip
 
 
-def _introductions(scenario: Hiv) -> Chart:
+def _introductions(solved: SolvedHiv) -> Chart:
+    scenario = solved.scenario
     runs = {
         name: runs.simulate(scenario.model_copy(update={"initial": Introduced(infected=share)}))
         for name, share in _INTRODUCTIONS.items()
@@ -119,8 +115,9 @@ def _introductions(scenario: Hiv) -> Chart:
     return Chart("introductions", title, TIME, label, series, caption=" ".join([caption, *warnings]))
 
 
-def over_time(scenario: Hiv, time: float | None) -> list[Chart]:
-    run, size = runs.simulate(scenario), linear(scenario).rates.size
+def over_time(solved: SolvedHiv, time: float | None) -> list[Chart]:
+    scenario = solved.scenario
+    run, size = runs.simulate(scenario), solved.linear().rates.size
     times, people, aids = run.times, run.totals["population"], run.totals["aids"]
     cases = (
         Series("New HIV infections", times, run.totals["incidence"] * people, "incidence"),
@@ -134,7 +131,7 @@ def over_time(scenario: Hiv, time: float | None) -> list[Chart]:
     )
     peak = f"New AIDS cases peak at {cases[1].y.max():,.0f} a year, after {times[cases[1].y.argmax()]:.3g} years."
     return [
-        _introductions(scenario),
+        _introductions(solved),
         Chart(
             "aids", "New cases of HIV and AIDS", TIME, "Men per year", cases,
             caption=peak if cases[1].y.max() >= 1 else "There is less than one new case of AIDS a year.",
@@ -147,8 +144,9 @@ def over_time(scenario: Hiv, time: float | None) -> list[Chart]:
     ]  # fmt: skip
 
 
-def kernel(scenario: Hiv, time: float | None) -> list[Chart]:
-    system, age = linear(scenario), ages_of(scenario, 120)
+def kernel(solved: SolvedHiv, time: float | None) -> list[Chart]:
+    scenario = solved.scenario
+    system, age = solved.linear(), ages_of(scenario, 120)
     rates, per_case, width = system.rates, kernel_of(system.rates, system.level), age[1] - age[0]
     people = rates.people.density(age)
     exposed = people[:, None] * rates.exposure(age)
@@ -156,7 +154,7 @@ def kernel(scenario: Hiv, time: float | None) -> list[Chart]:
     cases = np.maximum(scenario.strength * rates.contact(1) * exposed @ caused, 0)
     offspring, early = cases.sum(axis=0) * width, exposed @ system.perron[1]
     densities = {"Early in an outbreak": early} | {
-        name: people * force * left for name, (force, left, _) in _profiles(scenario, age).items()
+        name: people * force * left for name, (force, left, _) in _profiles(solved, age).items()
     }
     series = [Series(name, age, density / (density.sum() * width or 1)) for name, density in densities.items()]
     duration, share = system.elasticities(scenario.strength)["infectivity"]
@@ -182,3 +180,6 @@ def kernel(scenario: Hiv, time: float | None) -> list[Chart]:
             caption=timing if summed[-1] else "Nobody passes it on.",
         ),
     ]  # fmt: skip
+
+
+TOPICS = {"age": by_age, "time": over_time, "kernel": kernel}

@@ -1,18 +1,16 @@
-"""Numbers to draw, by topic: the views that every model has, followed by the model's own."""
+"""The charts that every model has."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..families.interface import MODELS
-from ..numerics.curves import Array
-from ..results import Chart, Run, Series, State
-from ..scenario import countries
-from ..scenario.base import Scenario
-from ..scenario.demography import population
-from ..scenario.schedules import CountrySchedule
-from . import endemic, runs, words
+from ...models.analysis import endemic, runs, words
+from ...models.numerics.curves import Array
+from ...models.results import Chart, Run, Series, State
+from ...models.scenario import countries
+from ...models.scenario.base import Scenario
+from ...models.scenario.demography import population
+from ...models.scenario.schedules import CountrySchedule
 
 AGE, TIME = "Age (years)", "Time (years)"
 
@@ -125,13 +123,4 @@ def _eigenvalues(scenario: Scenario) -> list[Chart]:
     return [Chart("eigenvalues", title, *labels, tuple(series), caption=" ".join(remarks))]
 
 
-_COMMON = {"population": _pyramid, "mixing": _mixing, "time": _over_time, "stability": _eigenvalues}
-TOPICS = ("age", "kernel", "theory", *_COMMON)
-
-
-def charts(scenario: Scenario, topic: str, time: float | None = None) -> list[Chart]:
-    """`topic` is one of TOPICS. `time` chooses the moment for charts that have an `at_time`."""
-    if topic not in TOPICS:
-        raise InputError(f"there is no such topic. Use one of: {', '.join(TOPICS)}.", "topic")
-    own = MODELS[scenario.model].charts.get(topic)
-    return [*(_COMMON[topic](scenario) if topic in _COMMON else ()), *(own(scenario, time) if own else ())]
+TOPICS = {"population": _pyramid, "mixing": _mixing, "time": _over_time, "stability": _eigenvalues}

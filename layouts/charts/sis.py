@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ...analysis import endemic, words
-from ...analysis.charts import AGE, ages_of
-from ...numerics.curves import Array
-from ...numerics.mesh import Transport
-from ...results import Chart, Series, State
-from ...scenario import schedules
-from ...scenario.demography import population
-from .rates import SUSCEPTIBILITY, SWINGS, averaging
-from .scenario import Sis
-from .system import SisSystem, system_of
+from ...models.analysis import words
+from ...models.families.sis.rates import SUSCEPTIBILITY, SWINGS, averaging
+from ...models.families.sis.system import SisSystem, SolvedSis
+from ...models.numerics.curves import Array
+from ...models.numerics.mesh import Transport
+from ...models.results import Chart, Series, State
+from ...models.scenario import schedules
+from ...models.scenario.demography import population
+from .common import AGE, ages_of
 
 _SHARE = "Share of people of that age"
 _SEASON = "Time in the cycle (years)"
@@ -33,9 +32,9 @@ class _Cycle:
     incidence: Array
 
 
-def _cycle(scenario: Sis) -> _Cycle | None:
-    states, system = endemic.endemic_states(scenario)
-    assert isinstance(system, SisSystem)
+def _cycle(solved: SolvedSis) -> _Cycle | None:
+    scenario = solved.scenario
+    states, system = solved.endemic()
     if not states:
         return None
     record, period = system.record(states[0], scenario.strength), scenario.season.period
@@ -50,8 +49,9 @@ def _cycle(scenario: Sis) -> _Cycle | None:
     return _Cycle(states[0], system, times, surface, prevalence, prevalence * np.maximum(sampled(record.turnover), 0))
 
 
-def by_age(scenario: Sis, time: float | None) -> list[Chart]:
-    age, found = ages_of(scenario, _ROWS), _cycle(scenario)
+def by_age(solved: SolvedSis, time: float | None) -> list[Chart]:
+    scenario = solved.scenario
+    age, found = ages_of(scenario, _ROWS), _cycle(solved)
     if found is None:
         series = (Series("Susceptible", age, np.ones(_ROWS), "susceptible", "area"),)
         caption = "There is no periodic solution, so this is the population once the infection has gone."
@@ -75,8 +75,9 @@ def by_age(scenario: Sis, time: float | None) -> list[Chart]:
     ]  # fmt: skip
 
 
-def over_a_cycle(scenario: Sis, time: float | None) -> list[Chart]:
-    if (found := _cycle(scenario)) is None:
+def over_a_cycle(solved: SolvedSis, time: float | None) -> list[Chart]:
+    scenario = solved.scenario
+    if (found := _cycle(solved)) is None:
         return []
     times, season, (low, high) = found.times, scenario.season, found.state.cycle or (0, 0)
     series = (
@@ -103,8 +104,9 @@ def over_a_cycle(scenario: Sis, time: float | None) -> list[Chart]:
     ]
 
 
-def kernel(scenario: Sis, time: float | None) -> list[Chart]:
-    system, age, people = system_of(scenario.structure(), 1), ages_of(scenario, 120), population(scenario)
+def kernel(solved: SolvedSis, time: float | None) -> list[Chart]:
+    scenario = solved.scenario
+    system, age, people = solved.linear(), ages_of(scenario, 120), population(scenario)
     mesh, equation, density = system.mesh, system.equation, people.density(age)
     spread = Transport(mesh, equation.recovery[0]).adjoint((equation.basis * equation.pressure[0]).T.copy())[0]
     caused = mesh.evaluate((equation.core @ spread / np.maximum(equation.people, 1e-200)).T, age)
@@ -114,8 +116,7 @@ def kernel(scenario: Sis, time: float | None) -> list[Chart]:
     offspring = cases.sum(axis=0) * (age[1] - age[0])
     series = [Series("The population", age, density, style="dashed")]
     caption = "There is no periodic solution, so in the long run nobody is infected."
-    for state in (found := endemic.endemic_states(scenario))[0]:
-        assert isinstance(found[1], SisSystem)
+    for state in (found := solved.endemic())[0]:
         cells, counts = found[1].cases(state, scenario.strength)
         series.insert(0, Series("Over the cycle", cells, counts / (counts.sum() * 2 * cells[0] or 1), "incidence"))
         caption = f"The mean age at infection, repeats included, is {state.mean_age_at_infection:.3g} years."
@@ -130,14 +131,11 @@ def kernel(scenario: Sis, time: float | None) -> list[Chart]:
     ]  # fmt: skip
 
 
-def mean_r0(scenario: Sis) -> float:
-    return system_of(scenario.structure(), 1).mean_r0(scenario.strength)
-
-
-def against_swing(scenario: Sis, time: float | None) -> list[Chart]:
+def against_swing(solved: SolvedSis, time: float | None) -> list[Chart]:
     """Both amplitudes are scaled together, until the larger reaches 1."""
+    scenario = solved.scenario
     largest = max(scenario.curve(path).extremes(0, scenario.max_age)[1] for path in SWINGS)
-    now, mean = endemic.threshold(scenario).r0, mean_r0(scenario)
+    now, mean = solved.threshold().r0, solved.linear().mean_r0(scenario.strength)
     swings = np.linspace(0, 1, 9) if largest > 1e-9 else np.zeros(1)
     values = [mean]
     for swing in swings[1:].tolist():
@@ -162,3 +160,6 @@ def against_swing(scenario: Sis, time: float | None) -> list[Chart]:
     return [
         Chart("swing", "R0 as the seasons grow", "Largest swing, all scaled together", "R0", series, caption=caption)
     ]
+
+
+TOPICS = {"age": by_age, "time": over_a_cycle, "kernel": kernel, "theory": against_swing}

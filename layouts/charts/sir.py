@@ -2,38 +2,33 @@
 
 import numpy as np
 
-from ...analysis import endemic, systems
-from ...analysis.charts import AGE, ages_of, state_label
-from ...numerics.curves import Array
-from ...results import Chart, Series
-from ...scenario import schedules
-from ...scenario.demography import population
-from ...solver.threshold import dominant, radius
-from .scenario import Sir
-from .system import Profile, SirSystem
+from ...models.analysis import endemic
+from ...models.families.sir import routes
+from ...models.families.sir.system import Profile, SirSystem, SolvedSir
+from ...models.numerics.curves import Array
+from ...models.results import Chart, Series
+from ...models.scenario import schedules
+from ...models.scenario.demography import population
+from ...models.solver.threshold import dominant, radius
+from .common import AGE, ages_of, state_label
 
 _SHARE = "Share of people of that age"
 
 
-def linear(scenario: Sir) -> SirSystem:
-    system = systems.linear_system(scenario, 1)
-    assert isinstance(system, SirSystem)
-    return system
-
-
-def profiles(scenario: Sir, age: Array) -> dict[str, Profile]:
+def profiles(solved: SolvedSir, age: Array) -> dict[str, Profile]:
     """Each endemic state by age, under a label that tells it from the others."""
-    states, system = endemic.endemic_states(scenario, thorough=True)
-    assert isinstance(system, SirSystem)
+    scenario = solved.scenario
+    states, system = solved.endemic(thorough=True)
     return {
         state_label(k, states): system.profile(state.vector, scenario.strength, age) for k, state in enumerate(states)
     }
 
 
-def by_age(scenario: Sir, time: float | None) -> list[Chart]:
+def by_age(solved: SolvedSir, time: float | None) -> list[Chart]:
+    scenario = solved.scenario
     age = ages_of(scenario, 400)
-    found = profiles(scenario, age)
-    spared = linear(scenario).rates.unvaccinated(age)
+    found = profiles(solved, age)
+    spared = solved.linear().rates.unvaccinated(age)
     label, top = "", Profile(0 * age, spared, 0 * age, 1 - spared)
     if found:
         # Of several, the most prevalent stable one, as in the headline.
@@ -74,8 +69,9 @@ def by_age(scenario: Sir, time: float | None) -> list[Chart]:
     ]  # fmt: skip
 
 
-def kernel(scenario: Sir, time: float | None) -> list[Chart]:
-    system, age = linear(scenario), ages_of(scenario, 120)
+def kernel(solved: SolvedSir, time: float | None) -> list[Chart]:
+    scenario = solved.scenario
+    system, age = solved.linear(), ages_of(scenario, 120)
     rates, mesh = system.rates, system.at.mesh
     people = rates.people.density(age)
     exposed = (people * rates.unvaccinated(age) * rates.susceptibility(age))[:, None] * rates.mixing.basis(age)
@@ -87,7 +83,7 @@ def kernel(scenario: Sir, time: float | None) -> list[Chart]:
     most, births = offspring.max(), " Infection at birth is not shown." if rates.vertical else ""
     early = exposed @ dominant(system.next_generation(scenario.strength))[1][:-1]
     densities = {"Early in an outbreak": early} | {
-        name: people * profile.force * profile.susceptible for name, profile in profiles(scenario, age).items()
+        name: people * profile.force * profile.susceptible for name, profile in profiles(solved, age).items()
     }
     series = [Series(name, age, density / (density.sum() * width or 1)) for name, density in densities.items()]
     return [
@@ -106,14 +102,9 @@ def kernel(scenario: Sir, time: float | None) -> list[Chart]:
     ]  # fmt: skip
 
 
-def routes(scenario: Sir) -> dict[str, float]:
-    """R0 by each route alone."""
-    generation = linear(scenario).next_generation(scenario.strength)
-    return {"R0 by contact alone": radius(generation[:-1, :-1]), "R0 by birth alone": float(generation[-1, -1])}
-
-
-def against_growth(scenario: Sir, time: float | None) -> list[Chart]:
+def against_growth(solved: SolvedSir, time: float | None) -> list[Chart]:
     """Section 4 of the vertical paper: fertility is scaled to give each growth rate, and all else is kept."""
+    scenario = solved.scenario
     people = population(scenario)
     age, weights = people.mesh.nodes, people.mesh.weights
     growths = np.linspace(min(-0.02, people.growth), max(0.04, people.growth), 13)
@@ -129,7 +120,7 @@ def against_growth(scenario: Sir, time: float | None) -> list[Chart]:
         Series(name, 100 * growths, row, style="dashed" if k else "line")
         for k, (name, row) in enumerate(zip(names, np.array(rows).T, strict=True))
     ]
-    now, parts = endemic.threshold(scenario), list(routes(scenario).values())
+    now, parts = solved.threshold(), list(routes(solved).values())
     series.append(Series("This scenario", np.array([100 * people.growth]), np.array([now.r0]), style="points"))
     total = now.type_r or 0.0
     caption = (
@@ -141,3 +132,7 @@ def against_growth(scenario: Sir, time: float | None) -> list[Chart]:
             "growth", "R0 and population growth", "Population growth (% a year)", "R0", tuple(series), caption=caption
         )
     ]
+
+
+TOPICS = {"age": by_age, "kernel": kernel}
+VERTICAL_TOPICS = TOPICS | {"theory": against_growth}
