@@ -109,19 +109,44 @@ class Sweep(Part):
 Column = Annotated[tuple[Amount, ...], Field(min_length=1, max_length=MAX_POINTS)]
 
 
+class Adopted(Part):
+    """A value that a fit wrote into the scenario. While it stands there, later fits count it as fitted."""
+
+    path: Name
+    value: Schedule
+
+
 class Survey(Part):
-    """A serological survey: of `total` people tested at each `age`, `positive` had antibodies."""
+    """A serological survey: of `total` people tested at each `age`, `positive` had antibodies.
+
+    With `width`, each row is a band that many years wide, and `age` is its middle. `seropositive` names the
+    compartments whose people have antibodies; left out, they are all that infection cannot reach.
+    """
 
     age: Column
     positive: Column
     total: Column
+    width: Column | None = None
     name: Name = ""
     simulated: Annotated[bool, Field(strict=True)] = False
+    sensitivity: Annotated[Number, Field(ge=0, le=1)] = 1.0
+    specificity: Annotated[Number, Field(ge=0, le=1)] = 1.0
+    seropositive: Annotated[tuple[Name, ...], Field(max_length=MAX_POINTS)] | None = None
+    adopted: Annotated[tuple[Adopted, ...], Field(max_length=MAX_POINTS)] = ()
+
+    @model_validator(mode="after")
+    def _informative(self) -> "Survey":
+        if self.sensitivity + self.specificity <= 1:
+            message = f"a test with sensitivity {self.sensitivity:g} and specificity {self.specificity:g} is no better"
+            raise InputError(f"{message} than chance. Give shares that add up to more than 1.", "sensitivity")
+        return self
 
     @model_validator(mode="after")
     def _counts(self) -> "Survey":
         if not len(self.age) == len(self.positive) == len(self.total):
             raise InputError('"age", "positive" and "total" differ in length. Give one of each for every row.')
+        if self.width is not None and len(self.width) != len(self.age):
+            raise InputError(f"{len(self.width)} widths for {len(self.age)} rows. Give one for each.", "width")
         for age, positive, total in zip(self.age, self.positive, self.total, strict=True):
             if positive > total:
                 raise InputError(f"at age {age:g}, {positive:g} of {total:g} are positive. Correct that row.")
@@ -133,7 +158,9 @@ class Scenario(Part):
 
     kinds: ClassVar[dict[str, type["Scenario"]]] = {}  # filled by the catalogue
     # Keys that change neither R0 nor the endemic states.
-    incidental: ClassVar[tuple[str, ...]] = ("name", "initial", "horizon", "sweep", "harm", "survey", "pinned")
+    incidental: ClassVar[tuple[str, ...]] = (
+        "name", "initial", "horizon", "sweep", "harm", "harm_name", "survey", "pinned",
+    )  # fmt: skip
 
     format: Literal[1] = 1
     model: str
@@ -164,6 +191,7 @@ class Scenario(Part):
             axis="age",
         ),
     ] = None
+    harm_name: Name | None = None  # what `harm` measures
     survey: Survey | None = None
     pinned: tuple[Any, ...] = ()
 

@@ -96,7 +96,7 @@ _WINDOW = About("Given over", "The span of ages.", unit="years", low=0.001, high
 class Dose(Part):
     age: Annotated[Number, _age("Age", "The age at which the dose is first offered.")]
     coverage: Annotated[Number, About("Coverage", "The share who get the dose.", high=1)]
-    efficacy: Annotated[Number, About("Efficacy", "The share of those whom it protects, for life.", high=1)] = 1.0
+    efficacy: Annotated[Number, About("Efficacy", "The share of them whom it protects.", high=1)] = 1.0
     window: Annotated[Number | None, _WINDOW] = None
 
 
