@@ -65,7 +65,7 @@ class Comparison:
 def _words(value: Any, control: dict[str, Any]) -> str:
     if value is None:
         return "none"
-    if isinstance(value, float):
+    if isinstance(value, int | float):
         return f"{value:.12g}"
     if isinstance(value, Doses):
         doses = (
