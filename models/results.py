@@ -41,6 +41,7 @@ class State:
     eigenvalues: tuple[complex, ...] = ()  # the rightmost few, one of each conjugate pair
     wave_period: float | None = None  # years between epidemics, from the mode that shows most in prevalence
     error: float = 0.0
+    incidence: float | None = None  # new infections a year per person
 
 
 @dataclass(frozen=True)
@@ -143,6 +144,7 @@ class Chart:
     z_label: str = ""
     caption: str = ""  # a sentence or two; also the figure's text summary
     at_time: float | None = None  # set where the chart shows one moment of the run, which the user may choose
+    x_range: tuple[float, float] | None = None  # the span to show first
 
 
 @dataclass(frozen=True)

@@ -148,6 +148,7 @@ class CountrySchedule(Part):
     kind: Literal["country"]
     code: countries.Code
     year: countries.Year
+    by_age: Annotated[bool, Field(strict=True)] | None = None  # fertility: the real rates, in place of the triangle
 
 
 Shape = Points | Bell | Ramp | Gompertz | Doses | CountrySchedule
@@ -184,7 +185,7 @@ def curve(schedule: float | Shape, key: str = "") -> Curve:
 
 
 def as_points(schedule: CountrySchedule, key: str) -> Points:
-    return Points.model_validate(countries.SCHEDULES[key](schedule.code, schedule.year))
+    return Points.model_validate(countries.schedule(key, schedule.code, schedule.year, bool(schedule.by_age)))
 
 
 def check(schedule: float | Shape, about: About, path: str, end: float) -> None:
