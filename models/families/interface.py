@@ -56,6 +56,8 @@ class Model(Generic[ScenarioT, SystemT]):
     notes: Callable[[Solved[ScenarioT, SystemT]], list[str]] = field(default=lambda solved: [])
     others: Callable[[Solved[ScenarioT, SystemT]], dict[str, float]] = field(default=lambda solved: {})
     comparisons: Callable[[Solved[ScenarioT, SystemT]], dict[str, Scenario]] = field(default=lambda solved: {})
+    run_order: int = 2  # of `march`: each level divides its error by 2**run_order
+    dynamics: Callable[[SystemT], Any] | None = None  # the equations in time, where cycles are to be sought
 
 
 MODELS: dict[str, Model[Any, Any]] = {}

@@ -7,13 +7,14 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..errors import InputError
-from ..numerics.curves import Array, Curve
+from ..numerics.curves import Array, Curve, piecewise
 from ..numerics.mesh import Mesh, hazard_resolved
-from . import schedules
+from . import countries, schedules
 from .base import Scenario
 from .schedules import Schedule
 
 _FASTEST = 0.5  # a year, either way
+_WIDEST = 5  # years in one element: five nodes integrate a survival curve over that to rounding error
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class Population:
     mesh: Mesh
     size: float  # people per newborn a year; life expectancy if the population is stationary
     births: float
+    pyramid: Curve | None = None  # people by age, held fixed whatever the mortality; `size` is then its integral
 
     def survival(self, age: Array) -> Array:
         """ℓ(a), since entry."""
@@ -35,6 +37,8 @@ class Population:
 
     def density(self, age: Array) -> Array:
         """ψ(a), which integrates to 1."""
+        if self.pyramid:
+            return self.pyramid(age) / self.size
         return self.survival(age) * np.exp(-self.growth * (age - self.start)) / self.size
 
     def parents(self, age: Array) -> Array:
@@ -51,6 +55,8 @@ class Population:
         """Turns elasticities to ψ and π, as densities at the nodes, into those to mortality and fertility."""
         age, parents = mesh.nodes, self.parents(mesh.nodes)
         by_fertility = by_parents - (mesh.weights @ by_parents) * parents
+        if self.pyramid:
+            return np.zeros(len(age)), by_fertility
         by_survival = by_density - (mesh.weights @ by_density) * self.density(age) + by_fertility
         if growing:
             through_growth = -(mesh.weights @ (age * by_survival)) * parents / (mesh.weights @ (age * parents))
@@ -61,13 +67,31 @@ class Population:
 def population(scenario: Scenario) -> Population:
     """In a `growing` model the growth rate solves the Euler–Lotka equation; otherwise it is 0."""
     fertility = getattr(scenario, "fertility", None) or 0.0
+    if (pyramid := getattr(scenario, "pyramid", None)) is not None:
+        return _held_fixed(scenario.max_age, scenario.mortality, fertility, pyramid)
     return _population(*scenario.ages, scenario.mortality, fertility, scenario.growing)
+
+
+@lru_cache(maxsize=32)
+def _held_fixed(end: float, deaths: Schedule, births: Schedule, people: Schedule) -> Population:
+    mortality, fertility = schedules.curve(deaths, "mortality"), schedules.curve(births, "fertility")
+    if isinstance(people, schedules.CountrySchedule):
+        edges, shares = countries.pyramid(people.code, people.year)
+        pyramid = piecewise(edges, np.r_[shares / np.diff(edges), 0], joined=False)
+    else:
+        pyramid = schedules.curve(people)
+    mesh = Mesh.fitted(0, end, [pyramid.breaks, fertility.breaks], _WIDEST)
+    lived = mesh.weights * pyramid(mesh.nodes)
+    if not lived.sum() > 1e-100:
+        raise InputError(f"there is nobody under age {end:g}. Give a schedule that is above 0 somewhere.", "population")
+    born = float(lived @ fertility(mesh.nodes))
+    return Population(0, end, mortality, fertility, 0.0, mesh, float(lived.sum()), born, pyramid)
 
 
 @lru_cache(maxsize=32)
 def _population(start: float, end: float, deaths: Schedule, births: Schedule, growing: bool) -> Population:
     mortality, fertility = schedules.curve(deaths, "mortality"), schedules.curve(births, "fertility")
-    mesh = Mesh.fitted(start, end, [mortality.breaks, fertility.breaks], 5, [hazard_resolved(mortality, start)])
+    mesh = Mesh.fitted(start, end, [mortality.breaks, fertility.breaks], _WIDEST, [hazard_resolved(mortality, start)])
     age = mesh.nodes - start
     lived = mesh.weights * np.exp(mortality.integral(start) - mortality.integral(mesh.nodes))
     born = lived * fertility(mesh.nodes)
@@ -92,7 +116,9 @@ def _lotka(age: Array, born: Array) -> float:
 
 def remarks(scenario: Scenario) -> list[str]:
     """What a reader must know about how this population was made."""
-    if scenario.growing:
+    if getattr(scenario, "pyramid", None) is not None:
+        notes = ["The population's age structure is held fixed, so the death rate plays no part."]
+    elif scenario.growing:
         people = population(scenario)
         trend = "grows" if people.growth >= 0 else "shrinks"
         notes = [

@@ -66,6 +66,14 @@ class System(ABC):
         """By schedule path, (x, density): the schedule times 1 + εφ(x) changes log R0 by ε ∫ density φ dx."""
         raise NotImplementedError
 
+    def shares(self, state: State | None, strength: float, age: Array) -> dict[str, Array]:
+        """By compartment, the share of the people of each age who are in it. None is the infection-free state."""
+        raise NotImplementedError
+
+    def force_at(self, state: State, strength: float, age: Array) -> Array:
+        """The force of infection λ(a), per year."""
+        raise NotImplementedError
+
     def cases(self, state: State, strength: float) -> tuple[Array, Array]:
         """Ages, and the new infections a year around each, per person in the whole population."""
         raise NotImplementedError

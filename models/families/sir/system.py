@@ -166,6 +166,16 @@ class SirSystem(SteadySystem):
         exposure = rates.susceptibility(age) * (rates.mixing.basis(age) @ vector)
         return Profile(strength * exposure + rates.external(age), left, infected, vaccinated)
 
+    def shares(self, state: State | None, strength: float, age: Array) -> dict[str, Array]:
+        if state is None:
+            left = self.rates.unvaccinated(age)
+            return {"S": left, "I": 0 * left, "R": 0 * left, "V": 1 - left}
+        found = self.profile(state.vector, strength, age)
+        return {"S": found.susceptible, "I": found.infected, "R": found.recovered, "V": found.vaccinated}
+
+    def force_at(self, state: State, strength: float, age: Array) -> Array:
+        return self.profile(state.vector, strength, age).force
+
     def cases(self, state: State, strength: float) -> tuple[Array, Array]:
         at = Sampled(self.rates, self.at.mesh.divided(np.ceil(self.at.mesh.widths)))
         force, susceptible = at.force(strength * state.vector)

@@ -1,0 +1,1 @@
+"""Any natural history, declared as compartments and flows."""
