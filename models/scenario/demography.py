@@ -7,9 +7,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..errors import InputError
-from ..numerics.curves import Array, Curve, piecewise
+from ..numerics.curves import Array, Curve
 from ..numerics.mesh import Mesh, hazard_resolved
-from . import countries, schedules
+from . import schedules
 from .base import Scenario
 from .schedules import Schedule
 
@@ -75,11 +75,7 @@ def population(scenario: Scenario) -> Population:
 @lru_cache(maxsize=32)
 def _held_fixed(end: float, deaths: Schedule, births: Schedule, people: Schedule) -> Population:
     mortality, fertility = schedules.curve(deaths, "mortality"), schedules.curve(births, "fertility")
-    if isinstance(people, schedules.CountrySchedule):
-        edges, shares = countries.pyramid(people.code, people.year)
-        pyramid = piecewise(edges, np.r_[shares / np.diff(edges), 0], joined=False)
-    else:
-        pyramid = schedules.curve(people)
+    pyramid = schedules.curve(people, "population")
     mesh = Mesh.fitted(0, end, [pyramid.breaks, fertility.breaks], _WIDEST)
     lived = mesh.weights * pyramid(mesh.nodes)
     if not lived.sum() > 1e-100:
@@ -126,7 +122,8 @@ def remarks(scenario: Scenario) -> list[str]:
         ]
     else:
         notes = ["The population is stationary: births replace deaths, so only the shape of fertility counts."]
-    if isinstance(getattr(scenario, "fertility", None), schedules.CountrySchedule):
+    fertility = getattr(scenario, "fertility", None)
+    if isinstance(fertility, schedules.CountrySchedule) and not fertility.by_age:
         notes.append(
             "The country data have only a crude birth rate, so fertility is a triangle over ages 15 to 50, "
             "peaking at 27, that gives the real population that birth rate."

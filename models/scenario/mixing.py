@@ -139,9 +139,8 @@ class CountryContacts(Part):
     kind: Literal["country"]
     code: countries.Code
 
-    def factors(self, start: float, end: float, shares: Shares, setting: str | None = None) -> Factors:
-        contacts = countries.contacts(self.code, setting) if setting else countries.contacts(self.code)
-        return _reciprocal(*contacts, start, end, shares)
+    def factors(self, start: float, end: float, shares: Shares, setting: str = "all") -> Factors:
+        return _reciprocal(*countries.contacts(self.code, setting), start, end, shares)
 
 
 if TYPE_CHECKING:
