@@ -2,6 +2,7 @@
 
 import argparse
 import ctypes
+import errno
 import gc
 import math
 import os
@@ -14,8 +15,11 @@ import webbrowser
 from importlib.util import find_spec
 from typing import Any
 
-from ..callbacks.turns import THREADS
-from ..models import InputError
+from ..models.errors import InputError
+
+# For waitress. Windows lets one process watch 512 sockets, and a browser opens up to six.
+_CONNECTIONS = 500
+_IDLE_SECONDS = 60
 
 
 def register(subparsers: Any) -> None:
@@ -35,47 +39,30 @@ def _listen(host: str, port: int) -> socket.socket:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, OverflowError) as error:
         reason = os.strerror(code) if (code := getattr(error, "errno", None) or 0) > 0 else error
-        raise InputError(
-            f"Cannot listen on {host}, port {port}: {reason}. Choose another with --host or --port."
-        ) from None
+        remedy = "Choose another with --host or --port."
+        if code == errno.EADDRINUSE:
+            remedy = "If epilexis is running already, open that page or stop it. Or add --port 0 to take a free port."
+        raise InputError(f"Cannot listen on {host}, port {port}: {reason}. {remedy}") from None
 
 
-def _gunicorn(server: Any, listener: socket.socket, workers: int) -> None:
-    from gunicorn.app.base import BaseApplication
-
-    settings = {
-        "bind": f"fd://{listener.detach()}",
-        "workers": workers,
-        "threads": THREADS,
-        "worker_class": "gthread",
-        "keepalive": 0,  # a kept connection would tie a visitor to one worker, however busy
-        "graceful_timeout": 8,  # a container gets ten seconds to stop
-        "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
-        "control_socket_disable": True,
-        "loglevel": "warning",
-    }
-
-    class Application(BaseApplication):
-        def load_config(self) -> None:
-            for name, value in settings.items():
-                self.cfg.set(name, value)
-
-        def load(self) -> Any:
-            return server
-
-    try:
-        Application().run()
-    except SystemExit as stop:  # how workers end too
-        # Taking the interpreter apart costs each process seconds, of the few that a container gets, and saves nothing.
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(stop.code if isinstance(stop.code, int) else int(stop.code is not None))
+def _can_fork() -> bool:
+    """On macOS NumPy uses Accelerate, and a process that forks after using it can crash."""
+    return sys.platform not in ("win32", "darwin") and find_spec("gunicorn") is not None
 
 
-def _waitress(server: Any, listener: socket.socket) -> None:
-    import waitress
+def _serve(server: Any, listener: socket.socket, workers: int) -> None:
+    from ..callbacks.turns import THREADS
 
-    waitress.serve(server, sockets=[listener], threads=THREADS)
+    if _can_fork():
+        from ..hosting import forking
+
+        forking.serve(server, listener, workers, THREADS)
+    else:
+        import waitress
+
+        waitress.serve(
+            server, sockets=[listener], threads=THREADS, connection_limit=_CONNECTIONS, channel_timeout=_IDLE_SECONDS
+        )
 
 
 def _share_one_heap() -> None:
@@ -107,7 +94,4 @@ def run(args: argparse.Namespace) -> None:
         opener = threading.Timer(0.5, webbrowser.open, [address])
         opener.daemon = True
         opener.start()
-    if sys.platform == "win32" or not find_spec("gunicorn"):
-        _waitress(server, listener)
-    else:
-        _gunicorn(server, listener, args.workers)
+    _serve(server, listener, args.workers)

@@ -2,12 +2,16 @@
 
 import gzip
 import json
+import mimetypes
 import re
 
+import dash
+import flask_compress.flask_compress as compressor
 import pytest
 from epilexis import hosting, models
 from epilexis.app import app
 from epilexis.callbacks import lanes
+from epilexis.hosting import delivery, guards
 
 from tools.trials.visitor import envelope
 
@@ -34,7 +38,7 @@ def test_a_request_above_the_cap_gets_413_and_a_full_size_file_does_not(client):
     def send(size):
         return client.post(ADDRESS, json=envelope("live", {"file": "x" * size})).status_code
 
-    assert send(hosting.MAX_REQUEST_BYTES) == 413
+    assert send(guards.MAX_REQUEST_BYTES) == 413
     assert send(10 * 2**20 * 4 // 3) == 200
 
 
@@ -104,6 +108,24 @@ def test_every_script_and_style_sheet_is_compressed_and_kept_for_a_year(client):
             assert response.cache_control.max_age == 365 * 24 * 3600, path
             assert response.content_encoding or len(response.data) < 500, path
     assert not page.cache_control.max_age
+
+
+def test_plotly_is_kept_under_its_version_and_compressed_once(client, monkeypatch):
+    client.get("/")
+    address = client.get("/_dash-component-suites/plotly/package_data/plotly.min.js").location
+    first = client.get(address, headers={"Accept-Encoding": "br, gzip"})
+    assert (first.content_encoding, first.cache_control.max_age) == ("gzip", 365 * 24 * 3600)
+    monkeypatch.delattr(compressor, "_compress_data")
+    assert client.get(address, headers={"Accept-Encoding": "br, gzip"}).data == first.data
+
+
+def test_scripts_are_typed_as_scripts_whatever_the_system_says():
+    mimetypes.add_type("text/plain", ".js")
+    small = dash.Dash(__name__)
+    small.layout = dash.html.Div()
+    delivery.install(small, "/")
+    client = small.server.test_client()
+    assert client.get(re.search(r'src="([^"]+\.js)"', client.get("/").text)[1]).mimetype == "text/javascript"
 
 
 def test_debug_mode_is_off(client):

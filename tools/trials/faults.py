@@ -24,6 +24,7 @@ LISTEN = """() => {
   window.heard = [];
   epilexis.on("connection", () => heard.push([performance.now(), epilexis.byId("connection").innerText]));
 }"""
+NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx") or ""
 
 
 @contextmanager
@@ -39,7 +40,7 @@ def nginx(replicas: list[Server], folder: Path) -> Iterator[Server]:
     )
     (folder / "nginx.conf").write_text(main)
     folder.chmod(0o755)
-    program = shutil.which("nginx") or "/usr/sbin/nginx"
+    program = NGINX
     with serving([program, "-p", str(folder), "-c", "nginx.conf", "-e", "errors"], port) as proxy:
         yield proxy
 
@@ -95,6 +96,9 @@ def drag_through(user: Any, replica: Server, kill: Callable[[int], None], down: 
 
 
 def main() -> int:
+    if not NGINX:
+        print("This trial needs nginx. On Debian: apt-get install nginx-light")
+        return 1
     with (
         tempfile.TemporaryDirectory() as folder,
         serving(prefix=PREFIX) as first,
