@@ -3,30 +3,49 @@
 import argparse
 from typing import Any
 
-from ..models import critical_coverage, read_scenario
-from ..models.analysis.endemic import threshold
+from ..models import InputError, Scenario, critical_coverage, read_scenario
+from ..models.analysis import vaccination
+from ..models.analysis.endemic import r0_alone
 from ..models.analysis.systems import linear_system
-from ..models.analysis.vaccination import with_dose
 
 
 def register(subparsers: Any) -> None:
-    parser = subparsers.add_parser("vaccinate", help="print the coverage of one dose that brings R0 down to 1")
-    parser.add_argument("scenario", help="a scenario file; the dose takes the place of its vaccination")
-    parser.add_argument("--age", type=float, required=True, help="the age at which the dose is given, in years")
-    parser.add_argument("--efficacy", type=float, default=1.0, help="the share whom it protects; default: 1")
+    parser = subparsers.add_parser("vaccinate", help="print the coverage that brings the reproduction number down to 1")
+    parser.add_argument("scenario", help="a scenario file")
+    age = "of one dose in place of the scenario's vaccination, in years; left out, the scenario's own doses are used"
+    parser.add_argument("--age", type=float, help=age)
+    parser.add_argument("--efficacy", type=float, help="the share whom the dose at --age protects; default: 1")
     parser.set_defaults(run=run)
+
+
+def _programme(scenario: Scenario) -> dict[str, Any]:
+    """The coverage that every one of the scenario's doses needs and, where reach matters, the answers for each."""
+    found: dict[str, Any] = {"critical_coverage": critical_coverage(scenario), "r0": r0_alone(scenario)[0]}
+    if reaches := vaccination.reaches(scenario):
+        found["reach"] = "independent" if "independent" in reaches.values() else "same"
+        variants = {reach: vaccination.with_reach(scenario, reach) for reach in vaccination.REACHES}
+        found["by_reach"] = {
+            reach: {"critical_coverage": critical_coverage(each), "r0": r0_alone(each)[0]}
+            for reach, each in variants.items()
+        }
+    return found
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     scenario = read_scenario(args.scenario)
-    coverage = critical_coverage(scenario, args.age, efficacy=args.efficacy)
-    without, full = (with_dose(scenario, args.age, share, args.efficacy) for share in (0, 1))
-    notes = ["No coverage suffices at this age and efficacy."] if coverage is None else []
-    if linear_system(without).outside_source:
-        notes.append("The outside source goes on causing cases even when R0 is below 1.")
-    return {
-        "critical_coverage": coverage,
-        "r0_unvaccinated": threshold(without).r0,
-        "r0_full_coverage": threshold(full).r0,
-        "notes": notes,
+    if args.age is None:
+        if args.efficacy is not None:
+            raise InputError("the scenario's doses have their own. Give --age too, or leave it out.", "efficacy")
+        found, full = _programme(scenario), vaccination.with_coverage(scenario, 1)
+    else:
+        efficacy = 1.0 if args.efficacy is None else args.efficacy
+        found = {"critical_coverage": critical_coverage(scenario, args.age, efficacy=efficacy)}
+        full = vaccination.with_dose(scenario, args.age, 1, efficacy)
+    notes = ["No coverage suffices at this age and efficacy."] if found["critical_coverage"] is None else []
+    if linear_system(scenario).outside_source:
+        notes.append("The outside source goes on causing cases even when Rv is below 1.")
+    return found | {
+        "r0_unvaccinated": r0_alone(scenario.unvaccinated())[0],
+        "r0_full_coverage": r0_alone(full)[0],
+        "notes": [*notes, *vaccination.assumptions(scenario)],
     }

@@ -1,101 +1,124 @@
-"""The Vaccinate tab: the doses, the coverage that would suffice, and the harm done on the way there."""
+"""The Vaccinate tab: the programme, the coverage that would suffice, and the cases and harm on the way there."""
 
 from typing import Any
 
-import numpy as np
-
-from ...layouts import blocks
+from ...layouts import blocks, vaccinate
 from ...layouts.blocks import Block
-from ...layouts.figures import questions
-from ...layouts.figures.common import digits
-from ...layouts.headline import r0_text
 from ...layouts.parts import Tab
+from ...layouts.remarks import REACHES
 from ...models import Scenario, SolverError
 from ...models.analysis import endemic, systems, vaccination
-from ...models.scenario.schedules import Dose, Doses
+from ...models.scenario.schedules import Dose, Reach
 from ..lanes import Request
 
-_PROGRAMME = "endemic-unvaccinated"
-_INSTEAD = "Both charts are for one dose, given over three months, in place of this scenario's vaccination."
+_FROM_UNVACCINATED = "endemic-unvaccinated"
+_YEARS_TO_RETURN = 40  # long enough to see the quiet years end
+_FIRST_COVERAGE = 0.9
 
 
-def _programme(scenario: Scenario, vaccinated: bool, dose: Dose) -> list[Block]:
-    now, without = endemic.threshold(scenario), endemic.threshold(vaccination.unvaccinated(scenario))
-    numbers = {
-        "R₀ without vaccination": r0_text(without.r0, without.error),
-        "R₀ with vaccination": r0_text(now.r0, now.error),
+def _first_dose(scenario: Scenario) -> Dose:
+    """What is offered, and charted, while the scenario has no dose of its own."""
+    return Dose(age=min(1, scenario.max_age / 2), coverage=_FIRST_COVERAGE)
+
+
+def _changes(before: Scenario, after: Scenario) -> dict[str, Any]:
+    old = before.to_dict()
+    return {key: value for key, value in after.to_dict().items() if old.get(key) != value}
+
+
+def _next_step(scenario: Scenario) -> Block:
+    if not scenario.vaccinates:
+        dose = _first_dose(scenario)
+        dosed = vaccination.with_dose(scenario, dose.age, dose.coverage)
+        return blocks.button(vaccinate.offer(dose), _changes(scenario, dosed))
+    if getattr(scenario.initial, "origin", "") == _FROM_UNVACCINATED:
+        return blocks.text(vaccinate.RUNNING, "help")
+    start = {"initial": {"from": _FROM_UNVACCINATED}, "horizon": max(scenario.horizon, _YEARS_TO_RETURN)}
+    return blocks.button(vaccinate.START, start)
+
+
+def _harm_controls(scenario: Scenario) -> list[Block]:
+    if scenario.harm is not None:
+        return [blocks.control("harm"), blocks.button("Remove the harm curve", {"harm": None, "harm_name": None})]
+    starts = {
+        "pregnancy": {"harm": vaccination.PREGNANCY, "harm_name": "infection in pregnancy"},
+        "own": {"harm": {"kind": "linear", "at": [0, scenario.max_age / 4, scenario.max_age / 2], "values": [1, 1, 1]}},
     }
-    start: dict[str, Any] = {"initial": {"from": _PROGRAMME}, "horizon": max(scenario.horizon, 40)}
-    if not vaccinated:
-        doses = {"kind": "doses", "doses": [{"age": dose.age, "coverage": dose.coverage}]}
-        step = blocks.button(f"Give a dose to {dose.coverage:.0%} at age {dose.age:g}", {"vaccination": doses})
-    elif getattr(scenario.initial, "origin", "") == _PROGRAMME:
-        step = blocks.text("Vaccination starts at year 0, from the endemic state.", "help")
-    else:
-        step = blocks.button("Start the programme at year 0", start)
-    return [blocks.numbers(numbers), step, blocks.control("vaccination")]
+    buttons = [blocks.button(vaccinate.HARM_STARTS[key], changes) for key, changes in starts.items()]
+    return [blocks.text(vaccinate.HARM, "help"), *buttons]
 
 
-def _critical(scenario: Scenario, dose: Dose, needed: float | None, alone: bool) -> list[Block]:
-    curve = vaccination.critical_by_age(scenario, efficacy=dose.efficacy)
-    what = f"One dose at age {dose.age:g}" + (f" with efficacy {100 * dose.efficacy:g}%" if dose.efficacy < 1 else "")
-    if needed == 0:
-        words = ["R₀ is at most 1 without vaccination, so no dose is needed to stop spread."]
-    else:
-        words = [f"{what} " + ("cannot bring R₀ to 1." if needed is None else f"needs {needed:.1%} coverage.")]
-    if curve.limited:
-        words.append(f"None suffices {f'after age {curve.ages[-1]:.1f}' if len(curve.ages) else 'at any age'}.")
+def _controls(scenario: Scenario) -> list[Block]:
+    campaigns = [key for key in ("campaign", "campaigns") if key in type(scenario).model_fields]
+    paths = [*scenario.vaccination_paths, *campaigns] if scenario.vaccination_paths else []
+    return [_next_step(scenario), *(blocks.control(path) for path in paths), *_harm_controls(scenario)]
+
+
+def _both_reaches(scenario: Scenario) -> list[Block]:
+    if not (reaches := vaccination.reaches(scenario)):
+        return []
+    answers: dict[Reach, vaccinate.Answer] = {}
+    for reach in REACHES:
+        varied = vaccination.with_reach(scenario, reach)
+        answers[reach] = vaccinate.Answer(*endemic.r0_alone(varied), vaccination.critical_coverage(varied))
+    return [vaccinate.reach_table(answers, "independent" if "independent" in reaches.values() else "same")]
+
+
+def _caveats(scenario: Scenario) -> list[str]:
+    notes = [note for note in vaccination.assumptions(scenario) if note != vaccination.NO_MATERNAL_ANTIBODIES]
     if systems.linear_system(scenario).outside_source:
-        words.append("Cases from the outside source go on even with R₀ below 1.")
-    here = [(dose.age, dose.coverage)] if alone else []
-    return [blocks.figure(questions.critical(curve, scenario.max_age, here, " ".join(words)))]
+        notes.append(vaccinate.OUTSIDE_SOURCE)
+    if getattr(scenario, "seasonal", False):
+        notes.append(vaccinate.SEASONS)
+    return notes
 
 
-def _harm(scenario: Scenario, dose: Dose, needed: float | None, alone: bool) -> Block:
-    # Harm falls steeply just below the critical coverage, so the points crowd there.
-    below = np.sin(np.linspace(0, np.pi / 2, 19)) * (needed or 1)
-    coverages = np.r_[below[:-1], np.linspace(min(needed + 1e-4, 1), 1, 4)] if needed else below
+def _by_age(scenario: Scenario, doses: list[Dose], own: bool) -> Block:
+    efficacy = doses[0].efficacy
+    alone = own and len(doses) == 1 and vaccination.is_one_dose(scenario, doses[0])
+    here = [(doses[0].age, doses[0].coverage)] if alone else []
+    caveat = "" if vaccination.has_maternal_antibodies(scenario) else vaccination.NO_MATERNAL_ANTIBODIES
+    curve = vaccination.critical_by_age(scenario, efficacy=efficacy)
+    return blocks.figure(vaccinate.critical(curve, efficacy, scenario.max_age, here, caveat))
+
+
+def _by_coverage(scenario: Scenario, doses: list[Dose], own: bool, needed: float | None) -> list[Block]:
     try:
-        harms = vaccination.harm_by_coverage(scenario, dose.age, coverages.tolist(), efficacy=dose.efficacy)
-        here = [(dose.coverage, vaccination.harm(scenario))] if alone else []
+        burden = vaccination.burden_by_coverage(scenario)
+        # With unequal coverages the scenario is no point on these charts.
+        level = [doses[0].coverage] if own and len({dose.coverage for dose in doses}) == 1 else []
+        cases = [(coverage, vaccination.infections(scenario)) for coverage in level]
     except SolverError as error:
-        return blocks.text(f"Harm by coverage is not shown. {error}", "warning")
-    words = f"In the long run, one dose at age {dose.age:g} "
-    if not harms.any():
-        words = "There is no harm at any coverage: nobody is infected at the ages that count."
-    elif harms.max() > 1.005 * harms[0] > 0:
-        rise, worst = 100 * (harms.max() / harms[0] - 1), 5 * round(20 * coverages[harms.argmax()])
-        words += f"raises harm by up to {digits(rise, most=2)}%, near {worst}% coverage, as infection comes later."
-    else:
-        words += "does not raise harm at any coverage."
-    if scenario.harm is None:
-        words += " Harm here is infection at ages 15 to 45, as for rubella."
-    if getattr(scenario, "vertical", 0):
-        words += " Infection at birth is not counted."
-    return blocks.figure(questions.harm(coverages, harms, here, words))
+        return [blocks.text(f"Infections by coverage are not shown. {error}", "warning")]
+    figures = [vaccinate.infections(burden, doses, cases, vaccination.infects_at_birth(scenario))]
+    if burden.harms is not None:
+        here = [(coverage, vaccination.harm(scenario)) for coverage in level]
+        figures.append(vaccinate.harm(scenario, burden.coverages, burden.harms, here, doses))
+    shown = [blocks.figure(figure) for figure in figures]
+    persists = needed is not None and burden.infections[burden.coverages > needed].any()
+    if persists and not systems.linear_system(scenario).outside_source:
+        shown.append(blocks.text(vaccinate.PERSISTS, "warning"))
+    return shown
 
 
 def answer(scenario: Scenario, options: Request) -> list[Block]:
     if not vaccination.can_vaccinate(scenario):
-        return [blocks.text("This model has no vaccination.", "note")]
-    schedule = getattr(scenario, "vaccination", 0.0)
-    doses = [dose for dose in schedule.doses if dose.age < scenario.max_age] if isinstance(schedule, Doses) else []
-    dose = min(doses, key=lambda dose: dose.age, default=Dose(age=min(1, scenario.max_age / 2), coverage=0.9))
-    vaccinated = bool(doses or scenario.curve("vaccination").integral(scenario.max_age) > 0)
-    needed = vaccination.critical_coverage(scenario, dose.age, efficacy=dose.efficacy)
-    # Only then is the scenario a point on the charts.
-    alone = len(doses) == 1 and (dose.window or getattr(schedule, "window", 0)) == Doses.model_fields["window"].default
-    critical = _critical(scenario, dose, needed, alone)
-    if vaccinated and not alone:
-        critical.append(blocks.text(_INSTEAD, "help"))
-    weights = blocks.control("harm")
-    if scenario.harm is None:
-        weights = blocks.button("Draw harm by age", {"harm": vaccination.PREGNANCY})
-    return [
-        blocks.column("programme", _programme(scenario, vaccinated, dose)),
-        blocks.column("critical", [*critical, blocks.control("campaign")]),
-        blocks.column("harm", [_harm(scenario, dose, needed, alone), weights]),
+        return [blocks.text(vaccinate.NO_VACCINATION, "note")]
+    own = bool(vaccination.doses_of(scenario))
+    first = _first_dose(scenario)
+    dosed = scenario if own else vaccination.with_dose(scenario, first.age, first.coverage)
+    doses, needed = vaccination.doses_of(dosed), vaccination.critical_coverage(dosed)
+    verdict = vaccinate.verdict(doses, needed)
+    if scenario.vaccinates and not own:
+        verdict = vaccinate.rate_verdict(vaccination.critical_factor(scenario))
+    results = [
+        verdict,
+        *_both_reaches(scenario),
+        *(blocks.text(note, "help") for note in _caveats(scenario)),
+        _by_age(dosed, doses, own),
+        *_by_coverage(dosed, doses, own, needed),
     ]
+    return [blocks.column("programme", _controls(scenario)), blocks.column("coverage", results)]
 
 
 TAB = Tab("vaccinate", "Vaccinate", answer, needs="vaccination")

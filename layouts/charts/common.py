@@ -4,21 +4,39 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...models.analysis import endemic, runs, words
+from ...models.analysis import endemic, pyramids, runs
+from ...models.families.claims import verdict
 from ...models.numerics.curves import Array
+from ...models.quantities import duration, share
 from ...models.results import Chart, Run, Series, State
-from ...models.scenario import countries
 from ...models.scenario.base import Scenario
 from ...models.scenario.demography import population
-from ...models.scenario.schedules import CountrySchedule
+from ..figures.common import digits
+from ..remarks import why_ages_differ
+from .phrases import highest, spans
 
 AGE, TIME = "Age (years)", "Time (years)"
+_LEVEL = 0.01  # a run that moves by less than this share of its peak stays where it is
+_NEUTRAL = 1e-6  # a year: a disturbance slower than this neither doubles nor halves in any time worth giving
 
 
 def ages_of(scenario: Scenario, count: int) -> Array:
     """The middles of `count` equal spans of age."""
     edges = np.linspace(*scenario.ages, count + 1)
     return (edges[:-1] + edges[1:]) / 2
+
+
+def ages_up_to(scenario: Scenario, limit: float, count: int) -> Array:
+    """`count` ages below `limit`, where a chart starts out, and the rest of life more coarsely."""
+    youngest, oldest = scenario.ages
+    edges = np.union1d(np.linspace(youngest, limit, count + 1), np.linspace(limit, oldest, count // 3))
+    return (edges[:-1] + edges[1:]) / 2
+
+
+def main_state(scenario: Scenario, states: Sequence[State]) -> int:
+    """Which of several endemic states captions describe: the most prevalent stable one, as in the headline."""
+    judged = endemic.summarise(scenario, eigenvalues=False).states if len(states) > 1 else ()
+    return max((k for k, state in enumerate(judged) if state.stable), default=len(states) - 1)
 
 
 def state_label(number: int, states: Sequence[State]) -> str:
@@ -30,33 +48,34 @@ def state_label(number: int, states: Sequence[State]) -> str:
 def _pyramid(scenario: Scenario) -> list[Chart]:
     people, age = population(scenario), ages_of(scenario, 200)
     series = [Series("Model", age, 100 * people.density(age))]
-    caption = f"The model's mean age is {age @ people.density(age) / people.density(age).sum():.0f} years."
-    if isinstance(place := scenario.mortality, CountrySchedule):
-        edges, shares = countries.pyramid(place.code, place.year)
-        middles = (edges[:-1] + edges[1:]) / 2
-        within = (middles > people.start) & (middles < people.end)
-        real = shares[within] / (shares[within].sum() or 1)
-        name = f"{countries.names()[place.code]}, {place.year}"
-        series.insert(0, Series(name, middles[within], 100 * real / 5, style="bars"))
-        caption += f" The real one, shaped by past births and migration, is {middles[within] @ real:.0f}."
+    caption = f"The model's mean age is {pyramids.mean_age(scenario):.0f} years."
+    if real := pyramids.real_pyramid(scenario):
+        series.insert(0, Series(f"{real.country}, {real.year}", real.ages, 100 * real.density, style="bars"))
+        caption += f" The real one is {real.mean_age:.0f}."
+        if real.far_from(scenario):
+            caption += f" The model's population differs because {why_ages_differ(scenario, real)}."
     return [Chart("pyramid", "Age structure", AGE, "% of people per year of age", tuple(series), caption=caption)]
 
 
-def _ages(middles: Array) -> str:
-    first, last = int(middles[0]), int(middles[-1])
-    return f"ages {first}–{last}" if last > first else f"age {first}"
+def _strongest(age: Array, mixing: Array) -> str:
+    top = highest(mixing)
+    if top.all():
+        return "All ages mix alike." if mixing.any() else "Nobody mixes with anybody."
+    if top.diagonal().all():
+        return "Mixing is strongest between people of the same age."
+    row, column = np.unravel_index(mixing.argmax(), mixing.shape)
+    block = np.outer(top[:, column], top[row])
+    among = "" if not (top & ~block & ~block.T).any() else ", among others"
+    back = ", and back" if (top & block.T & ~block).any() else ""
+    source, target = spans(age, top[row]), spans(age, top[:, column])
+    between = f"within {source}" if source == target else f"from {source} to {target}{back}"
+    return f"Mixing is strongest {between}{among}."
 
 
 def _mixing(scenario: Scenario) -> list[Chart]:
     age = ages_of(scenario, 100)
     mixing = scenario.transmission.mixing.factors(*scenario.ages, population(scenario).shares)(age, age)
-    row, column = np.unravel_index(mixing.argmax(), mixing.shape)
-    top = mixing >= (1 - 1e-5) * mixing.max()
-    caption = f"Mixing is strongest from {_ages(age[top[row]])} to {_ages(age[top[:, column]])}."
-    if top.all():
-        caption = "All ages mix alike."
-    elif top.diagonal().all():
-        caption = "Mixing is strongest between people of the same age."
+    caption = _strongest(age, mixing)
     labels = "Age of who infects (years)", "Age of who is infected (years)"
     return [
         Chart(
@@ -67,14 +86,16 @@ def _mixing(scenario: Scenario) -> list[Chart]:
 
 def _course(run: Run) -> str:
     prevalence = run.totals["prevalence"]
-    peak, when = words.share(prevalence.max(), run.error), prevalence.argmax()
-    last = words.share(prevalence[-1], run.error * (1 + 0.1 * prevalence.max() / (prevalence[-1] or 1)))
-    if np.ptp(prevalence) <= 0.01 * prevalence.max():
+    if not prevalence.any():
+        return "Nobody is infected at any time."
+    peak, when = share(prevalence.max(), run.error), prevalence.argmax()
+    last = share(prevalence[-1], run.error * (1 + 0.1 * prevalence.max() / (prevalence[-1] or 1)))
+    if np.ptp(prevalence) <= _LEVEL * prevalence.max():
         return f"Prevalence stays at {peak}."
     if when == len(prevalence) - 1:
         return f"Prevalence rises to {peak} by the end."
-    highest = f"peaks at {peak} after {run.times[when]:.3g} years" if when else f"starts at its highest, {peak},"
-    return f"Prevalence {highest} and ends at {last}."
+    top = f"peaks at {peak} after {duration(run.times[when])}" if when else f"starts at its highest, {peak},"
+    return f"Prevalence {top} and ends at {last}."
 
 
 def _over_time(scenario: Scenario) -> list[Chart]:
@@ -92,7 +113,7 @@ def _over_time(scenario: Scenario) -> list[Chart]:
         for role in ("susceptible", "recovered", "vaccinated")
         if role in run.totals and run.totals[role].any()
     )
-    ending = f"At the end {words.share(run.totals['susceptible'][-1], run.error)} are susceptible."
+    ending = f"At the end {share(run.totals['susceptible'][-1], run.error)} are susceptible."
     return [
         Chart("prevalence", "Prevalence", TIME, "Share of the population", series, caption=caption),
         Chart("shares", "The rest of the population", TIME, "Share of the population", shares, caption=ending),
@@ -109,13 +130,14 @@ def _eigenvalues(scenario: Scenario) -> list[Chart]:
         roots = np.array([*state.eigenvalues, *(root.conjugate() for root in state.eigenvalues if root.imag)])
         series.append(Series(label, roots.real, roots.imag, style="points"))
         rate = state.eigenvalue.real
-        pace = f"{'doubles' if rate > 0 else 'halves'} in {words.duration(np.log(2) / max(abs(rate), 1e-12))}"
-        remarks.append(f"{label}: {'stable' if state.stable else 'unstable'}; the leading disturbance {pace}.")
+        pace = "neither grows nor fades"
+        if abs(rate) > _NEUTRAL:
+            pace = f"{'doubles' if rate > 0 else 'halves'} in {duration(np.log(2) / abs(rate))}"
+        remarks.append(f"{label}: {verdict(state)}; the leading disturbance {pace}.")
     summary = endemic.summarise(scenario, stability=False)
     if not summary.outside_source and (growth := summary.threshold.growth_rate) is not None:
-        remarks.append(
-            f"Without infection, a few cases {'grow' if growth > 0 else 'fade'} at {abs(growth):.3g} a year."
-        )
+        trend = f"{'grow' if growth > 0 else 'fade'} at {digits(abs(growth))} a year"
+        remarks.append(f"A few first cases {trend if abs(growth) > _NEUTRAL else 'neither grow nor fade'}.")
         if not series:
             series.append(Series("Infection-free state", np.array([growth]), np.zeros(1), style="points"))
     title = "Floquet exponent" if any(state.cycle for state in states) else "Eigenvalues"

@@ -3,16 +3,21 @@
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
-from ...models.analysis import runs, words
+from ...models import quantities
+from ...models.analysis import runs
 from ...models.families.hiv.kernel import kernel_of
 from ...models.families.hiv.run import start
 from ...models.families.hiv.system import SolvedHiv
 from ...models.numerics.curves import Array
 from ...models.results import Chart, Series
 from ...models.scenario.base import Introduced
-from .common import AGE, TIME, ages_of, state_label
+from .common import AGE, TIME, ages_of, main_state, state_label
+from .phrases import highest, spreaders, where_highest
 
 _SINCE = "Time since infection (years)"
+# Charts by time since infection stop once they hold this share of the men, or of the infections that they cause.
+_MEN_SHOWN, _SPREAD_SHOWN = 0.9999, 0.999
+_FEWEST_COLUMNS = 20
 _INTRODUCTIONS = {"Small: 1 in 1,000 newly infected": 0.001, "Large: half newly infected": 0.5}
 
 
@@ -55,9 +60,9 @@ def _by_duration(solved: SolvedHiv, time: float | None) -> Chart:
     if totals.any():
         caption = (
             f"After {time:.3g} years, men living with HIV are on average {run.ages @ men.sum(axis=1) / men.sum():.0f} "
-            f"years old, and acquired it {words.duration(duration @ totals / totals.sum())} ago."
+            f"years old, and acquired it {quantities.duration(duration @ totals / totals.sum())} ago."
         )
-    shown = max(np.searchsorted(np.cumsum(totals), 0.9999 * totals.sum()) + 2, 20)
+    shown = max(np.searchsorted(np.cumsum(totals), _MEN_SHOWN * totals.sum()) + 2, _FEWEST_COLUMNS)
     return Chart(
         "duration", "Living with HIV, by age and time since infection", _SINCE, AGE,
         x=duration[:shown], y=run.ages, z=men[:, :shown], z_label="Men per year of age and of duration",
@@ -73,15 +78,15 @@ def by_age(solved: SolvedHiv, time: float | None) -> list[Chart]:
         caption = "There is no endemic state, so this is the population once the infection has gone."
         series = (Series("Susceptible", age, men, "susceptible", "area"),)
         return [Chart("shares", "Without HIV", AGE, label, series, caption=caption), _by_duration(solved, time)]
-    name, (force, left, infected) = list(found.items())[-1]
+    number = main_state(scenario, solved.endemic(thorough=True)[0])
+    name, (force, left, infected) = list(found.items())[number]
     stack = (
         Series("Susceptible", age, men * left, "susceptible", "area"),
         Series("Living with HIV", age, men * infected, "prevalence", "area"),
         Series("The population without HIV", age, men, style="dashed"),
     )
     prevalence = {key: i / (s + i + 1e-300) for key, (_, s, i) in found.items()}
-    role = "prevalence" if len(found) == 1 else ""
-    risk = f"A susceptible man is most at risk at age {age[force.argmax()]:.0f}."
+    which, role = (f"State {number + 1}: ", "") if len(found) > 1 else ("", "prevalence")
     return [
         Chart(
             "shares", name if len(found) > 1 else "At the endemic state", AGE, label, stack,
@@ -91,28 +96,41 @@ def by_age(solved: SolvedHiv, time: float | None) -> list[Chart]:
         Chart(
             "prevalence", "Endemic prevalence", AGE, "Share of men of that age",
             tuple(Series(key, age, share, role) for key, share in prevalence.items()),
-            caption=f"Prevalence is highest at age {age[prevalence[name].argmax()]:.0f}.",
+            caption=which + where_highest("Prevalence", age, prevalence[name]),
         ),
         Chart(
             "force", "Force of infection λ(a)", AGE, "Per susceptible and year",
             tuple(Series(key, age, profile[0], role and "incidence") for key, profile in found.items()),
-            caption=risk if np.ptp(force) > 1e-4 * force.max() else "The risk is the same at every age.",
+            caption=which + where_highest("The risk", age, force),
         ),
     ]  # fmt: skip
 
 
 def _introductions(solved: SolvedHiv) -> Chart:
     scenario = solved.scenario
-    runs = {
+    started = {
         name: runs.simulate(scenario.model_copy(update={"initial": Introduced(infected=share)}))
         for name, share in _INTRODUCTIONS.items()
     }
-    series = tuple(Series(name, run.times, run.totals["prevalence"]) for name, run in runs.items())
-    small, large = (words.share(line.y[-1]) for line in series)
+    series = tuple(Series(name, run.times, run.totals["prevalence"]) for name, run in started.items())
+    small, large = (quantities.share(line.y[-1]) for line in series)
     caption = f"After {scenario.horizon:g} years prevalence is {small} from the small start and {large} from the large."
-    warnings = dict.fromkeys(warning for run in runs.values() for warning in run.warnings)
+    warnings = dict.fromkeys(warning for run in started.values() for warning in run.warnings)
     title, label = "A small and a large introduction", "Prevalence (share of the population)"
     return Chart("introductions", title, TIME, label, series, caption=" ".join([caption, *warnings]))
+
+
+def _course_of_aids(times: Array, cases: Array) -> str:
+    most, top = cases.max(), highest(cases)
+    if most < 1:
+        return "There is less than one new case of AIDS a year."
+    if top.all():
+        return f"New AIDS cases stay at {most:,.0f} a year."
+    if top[0]:
+        return f"New AIDS cases are highest at the start: {most:,.0f} a year."
+    if top[-1]:
+        return f"New AIDS cases rise to {most:,.0f} a year by the end."
+    return f"New AIDS cases peak at {most:,.0f} a year, after {quantities.duration(times[cases.argmax()])}."
 
 
 def over_time(solved: SolvedHiv, time: float | None) -> list[Chart]:
@@ -129,12 +147,11 @@ def over_time(solved: SolvedHiv, time: float | None) -> list[Chart]:
         Series("Living with AIDS", times, aids, "aids"),
         Series("The population without HIV", times[[0, -1]], np.full(2, size), style="dashed"),
     )
-    peak = f"New AIDS cases peak at {cases[1].y.max():,.0f} a year, after {times[cases[1].y.argmax()]:.3g} years."
     return [
         _introductions(solved),
         Chart(
             "aids", "New cases of HIV and AIDS", TIME, "Men per year", cases,
-            caption=peak if cases[1].y.max() >= 1 else "There is less than one new case of AIDS a year.",
+            caption=_course_of_aids(times, run.totals["new_aids"]),
         ),
         Chart(
             "population", "The size of the population", TIME, "Men", counts,
@@ -153,31 +170,33 @@ def kernel(solved: SolvedHiv, time: float | None) -> list[Chart]:
     caused = rates.mixing.core @ per_case.mesh.evaluate(per_case.steady[:, :-1], age).T
     cases = np.maximum(scenario.strength * rates.contact(1) * exposed @ caused, 0)
     offspring, early = cases.sum(axis=0) * width, exposed @ system.perron[1]
-    densities = {"Early in an outbreak": early} | {
+    spreads = bool(offspring.any() and early.any())
+    densities = ({"Early in an outbreak": early} if spreads else {}) | {
         name: people * force * left for name, (force, left, _) in _profiles(solved, age).items()
     }
     series = [Series(name, age, density / (density.sum() * width or 1)) for name, density in densities.items()]
     duration, share = system.elasticities(scenario.strength)["infectivity"]
     summed = np.append(0, np.cumsum(np.diff(duration) * (share[1:] + share[:-1]) / 2))
-    shown = np.searchsorted(summed, 0.999 * summed[-1]) + 2 if summed[-1] else len(summed)
-    timing = f"Half of R0 comes from the first {words.duration(float(np.interp(0.5, summed, duration)))} of infection."
+    shown = np.searchsorted(summed, _SPREAD_SHOWN * summed[-1]) + 2 if summed[-1] else len(summed)
+    timing = (
+        f"Half of R0 comes from the first {quantities.duration(float(np.interp(0.5, summed, duration)))} of infection."
+    )
     labels = "Age at infection of who infects (years)", "Age of who is infected (years)"
     return [
         Chart(
             "kernel", "Next-generation kernel", *labels, x=age, y=age, z=cases, z_label="New cases per year of age",
-            caption=f"While all others are susceptible, a man who acquires HIV at {age[offspring.argmax()]:.0f} "
-            f"passes it on most: to about {offspring.max():,.{0 if offspring.max() > 10 else 1}f} men.",
+            caption=spreaders(age, offspring, "While all others are susceptible"),
         ),
         Chart(
             "cases", "Who acquires HIV", AGE, "Share of new cases per year of age",
             (*series, Series("The population without HIV", age, people, style="dashed")),
             caption=f"Early in an outbreak the mean age at infection is about {age @ early / (early.sum() or 1):.0f}."
-            if early.any() else "Nobody is susceptible.",
+            if spreads else "No outbreak can start.",
         ),
         Chart(
             "timing", "When HIV is passed on", _SINCE, "Share of R0 per year",
             (Series("Share of R0", duration[:shown], share[:shown], "incidence"),),
-            caption=timing if summed[-1] else "Nobody passes it on.",
+            caption=timing if spreads and summed[-1] else "Nobody passes it on.",
         ),
     ]  # fmt: skip
 

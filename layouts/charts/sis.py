@@ -5,15 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ...models.analysis import words
+from ...models.analysis.words import swings
 from ...models.families.sis.rates import SUSCEPTIBILITY, SWINGS, averaging
 from ...models.families.sis.system import SisSystem, SolvedSis
 from ...models.numerics.curves import Array
 from ...models.numerics.mesh import Transport
+from ...models.quantities import duration, share
 from ...models.results import Chart, Series, State
 from ...models.scenario import schedules
 from ...models.scenario.demography import population
+from ..figures.common import digits
 from .common import AGE, ages_of
+from .phrases import peak, spreaders, where_highest
 
 _SHARE = "Share of people of that age"
 _SEASON = "Time in the cycle (years)"
@@ -57,20 +60,21 @@ def by_age(solved: SolvedSis, time: float | None) -> list[Chart]:
         caption = "There is no periodic solution, so this is the population once the infection has gone."
         return [Chart("shares", "Without infection", AGE, _SHARE, series, caption=caption)]
     surface = found.surface
-    row, column = np.unravel_index(surface.argmax(), surface.shape)
+    column = surface.max(axis=0).argmax()
     mean, low, high = surface[:, :-1].mean(axis=1), surface.min(axis=1), surface.max(axis=1)
     top = mean.argmax()
+    when = f", {found.times[column]:.2g} years into the cycle" if swings(found.state) else ""
+    where = peak(age, surface[:, column]) or "at every age"
+    course = f" There it runs from {share(low[top])} to {share(high[top])}." if swings(found.state) else ""
     return [
         Chart(
             "season", "The periodic solution", _SEASON, AGE, x=found.times, y=age, z=surface, z_label="Prevalence",
-            caption=f"Prevalence is highest at age {age[row]:.1f}, {found.times[column]:.2g} years into the cycle: "
-            f"{words.share(surface.max())}.",
+            caption=f"Prevalence reaches {share(surface.max())} {where}{when}.",
         ),
         Chart(
             "prevalence", "Prevalence over the cycle", AGE, _SHARE,
             (Series("Mean, with lowest to highest", age, mean, "prevalence", band=(low, high)),),
-            caption=f"The mean is highest at age {age[top]:.1f}, where prevalence runs from {words.share(low[top])} "
-            f"to {words.share(high[top])}.",
+            caption=where_highest("The mean", age, mean) + course,
         ),
     ]  # fmt: skip
 
@@ -84,15 +88,15 @@ def over_a_cycle(solved: SolvedSis, time: float | None) -> list[Chart]:
         Series("Prevalence", times, found.prevalence, "prevalence"),
         Series("Mean", times[[0, -1]], np.full(2, found.state.prevalence), style="dashed"),
     )
-    caption = f"Prevalence stays at {words.share(high)}."
-    if high > 1.001 * low:
-        caption = f"Prevalence runs from {words.share(low)} to {words.share(high)}"
+    caption = f"Prevalence stays at {share(high)}."
+    if swings(found.state):
+        caption = f"Prevalence runs from {share(low)} to {share(high)}"
         lag = ((times[found.prevalence.argmax()] - season.transmission_peak) / season.period + 0.5) % 1 - 0.5
         if found.system.equation.exposure[1].any():
             side = "after" if lag >= 0 else "before"
-            caption += f", and peaks {words.duration(abs(lag) * season.period)} {side} transmission does"
+            caption += f", and peaks {duration(abs(lag) * season.period)} {side} transmission does"
         caption += "."
-    cases = f"There are {found.incidence[:-1].mean():.3g} infections a year per person, over the whole cycle."
+    cases = f"There are {digits(found.incidence[:-1].mean())} infections a year per person, over the whole cycle."
     incidence = (Series("Incidence", times, found.incidence, "incidence"),)
     return [
         Chart(
@@ -124,8 +128,8 @@ def kernel(solved: SolvedSis, time: float | None) -> list[Chart]:
         Chart(
             "kernel", "Next-generation kernel of the yearly means", "Age at infection of who infects (years)",
             "Age of who is infected (years)", x=age, y=age, z=cases, z_label="New cases per year of age",
-            caption=f"With every rate at its mean, a case at age {age[offspring.argmax()]:.1f} infects most: about "
-            f"{offspring.max():,.1f} people." + (" Infection at birth is not shown." if scenario.vertical else ""),
+            caption=spreaders(age, offspring, "With every rate at its mean")
+            + (" Infection at birth is not shown." if scenario.vertical else ""),
         ),
         Chart("cases", "Who gets infected", AGE, "Share of new cases per year of age", tuple(series), caption=caption),
     ]  # fmt: skip
@@ -136,9 +140,9 @@ def against_swing(solved: SolvedSis, time: float | None) -> list[Chart]:
     scenario = solved.scenario
     largest = max(scenario.curve(path).extremes(0, scenario.max_age)[1] for path in SWINGS)
     now, mean = solved.threshold().r0, solved.linear().mean_r0(scenario.strength)
-    swings = np.linspace(0, 1, 9) if largest > 1e-9 else np.zeros(1)
+    sizes = np.linspace(0, 1, 9) if largest > 1e-9 else np.zeros(1)
     values = [mean]
-    for swing in swings[1:].tolist():
+    for swing in sizes[1:].tolist():
         keys = (path.removeprefix("season.") for path in SWINGS)
         scaled = {
             key: schedules.parsed(schedules.scaled(getattr(scenario.season, key), swing / largest)) for key in keys
@@ -151,9 +155,9 @@ def against_swing(solved: SolvedSis, time: float | None) -> list[Chart]:
     elif (now > 1) != (mean > 1):
         caption += ", which is on the wrong side of the threshold."
     else:
-        caption += ". They differ most when some ages have stronger seasons than others."
+        caption += "."
     series = (
-        Series("R0", swings, np.array(values)),
+        Series("R0", sizes, np.array(values)),
         Series("R0 of the yearly means", np.array([0.0, 1.0]), np.full(2, mean), style="dashed"),
         Series("This scenario", np.array([largest]), np.array([now]), style="points"),
     )

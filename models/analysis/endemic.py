@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from ..errors import BudgetError, InputError, SolverError
 from ..families.interface import MODELS
 from ..numerics import work
+from ..quantities import share
 from ..results import State, Summary, Threshold
 from ..scenario.base import STRENGTH, Endemic, Scenario
 from ..solver.system import System
@@ -26,6 +27,10 @@ from .systems import (
 Detail = Literal["verdict", "rightmost", "many"]
 _FINER = range(1, FINEST + 1)
 _THRESHOLD_TOLERANCE = 3e-5
+_SLOW_GROWTH = 3e-3  # a year; the error of a slower rate is judged against this
+_DOUBTFUL_R0, _DOUBTFUL = 1e-3, 1e-2  # relative errors, of R0 and of all else, that earn a warning
+_EIGENVALUE_TOLERANCE, _EIGENVALUE_FLOOR = 0.02, 5e-4  # relative, and per year
+_HIGHEST_R0 = 1e6
 
 
 def threshold(scenario: Scenario) -> Threshold:
@@ -39,18 +44,33 @@ def _threshold(structure: Scenario, strength: float) -> tuple[Threshold, tuple[s
     for finer in work.refinements(lambda level: linear_system(structure, level).threshold(strength), _FINER):
         coarse, found = found, finer
         error = max(relative_change(coarse.r0, found.r0), relative_change(coarse.strength, found.strength))
-        growth_error = relative_change(coarse.growth_rate, found.growth_rate, 3e-3)
+        growth_error = relative_change(coarse.growth_rate, found.growth_rate, _SLOW_GROWTH)
         if error <= _THRESHOLD_TOLERANCE and growth_error <= STATE_TOLERANCE:
             break
+    without = found.r0
+    if structure.vaccinates:
+        without, its_error = r0_alone(structure.unvaccinated().at_strength(strength))
+        error = max(error, its_error)
     if not math.isfinite(found.r0):
         raise SolverError("R0 is too large to compute. Lower the strength.")
     warnings = []
-    if error > 1e-3:
+    if error > _DOUBTFUL_R0:
         warnings.append(f"R0 has not converged, and may be off by {min(error, 1):.1%} or more.")
-    if growth_error > 1e-2:
+    if growth_error > _DOUBTFUL:
         found = replace(found, growth_rate=None)
         warnings.append("The growth rate has not converged and is left out.")
-    return replace(found, error=error), tuple(warnings)
+    return replace(found, r0_unvaccinated=without, error=error), tuple(warnings)
+
+
+def r0_alone(scenario: Scenario) -> tuple[float, float]:
+    """`Threshold.r0` and its relative error, without the cost of the growth rate."""
+    structure, strength = scenario.structure(), scenario.strength
+    found, error = linear_system(structure).r0(strength), 1.0
+    for finer in work.refinements(lambda level: linear_system(structure, level).r0(strength), _FINER):
+        found, error = finer, relative_change(found, finer)
+        if error <= _THRESHOLD_TOLERANCE:
+            break
+    return found, error
 
 
 @lru_cache(maxsize=64)
@@ -67,7 +87,9 @@ def _states(scenario: Scenario, thorough: bool) -> tuple[tuple[State, ...], int]
     for found in work.refinements(attempt, _FINER):
         if all(state.error <= STATE_TOLERANCE for state in found[0]):
             break
-    return found
+    states, level = found
+    cases = system(scenario, level).cases
+    return tuple(replace(state, incidence=float(cases(state, scenario.strength)[1].sum())) for state in states), level
 
 
 def _essentials(scenario: Scenario) -> Scenario:
@@ -93,9 +115,7 @@ def _with_stability(scenario: Scenario, detail: Detail) -> tuple[tuple[State, ..
             found, settled = state, False
         if not settled:
             what = "stability" if found.stable is None else "rightmost eigenvalue"
-            warnings.append(
-                f"The {what} of the state with prevalence {words.share(state.prevalence)} could not be settled."
-            )
+            warnings.append(f"The {what} of the state with prevalence {share(state.prevalence)} could not be settled.")
         judged.append(found)
     return tuple(judged), tuple(warnings)
 
@@ -125,26 +145,28 @@ def _judge(scenario: Scenario, state: State, level: int, detail: Detail) -> tupl
 def _same_eigenvalue(coarse: complex | None, fine: complex | None) -> bool:
     if coarse is None or fine is None:
         return coarse is fine
-    return abs(coarse.real - fine.real) <= 0.02 * abs(fine.real) + 5e-4
+    return abs(coarse.real - fine.real) <= _EIGENVALUE_TOLERANCE * abs(fine.real) + _EIGENVALUE_FLOOR
 
 
 def summarise(scenario: Scenario, *, stability: bool = True, eigenvalues: bool = True) -> Summary:
-    """R0 and every endemic state.
+    """R0 and every endemic state, as a Summary with the `threshold`, the `states` by rising prevalence, and `warnings`.
 
     Without `eigenvalues` it is quicker: states are stable or not, but may lack their rightmost eigenvalue. Without
     `stability` it is quicker still, and finds only the states that the branch leads to.
+
+    >>> summarise(example("measles-uk")).threshold.r0
     """
     found, warnings = _threshold(scenario.structure(), scenario.strength)
     if stability:
         states, doubts = _with_stability(_essentials(scenario), "rightmost" if eigenvalues else "verdict")
     else:
         states, doubts = endemic_states(scenario)[0], ()
-    if (error := max((state.error for state in states), default=0)) > 1e-2:
+    if (error := max((state.error for state in states), default=0)) > _DOUBTFUL:
         doubts += (f"An endemic state has not converged, and may be off by {min(error, 1):.0%} or more.",)
     model, outside = MODELS[scenario.model], linear_system(scenario).outside_source
     solved = Solution(scenario)
     found = replace(found, others=found.others | model.others(solved))
-    sentence = words.outcome(found, states, outside)
+    sentence = words.outcome(scenario, found, states, outside)
     return Summary(scenario, found, states, outside, sentence, tuple(model.notes(solved)), warnings + doubts)
 
 
@@ -212,8 +234,15 @@ def strength_for(mesh: System, r0: float) -> float:
     return float(brentq(lambda strength: mesh.r0(strength) - r0, 0, top, xtol=1e-12 * critical, rtol=1e-10))
 
 
-def with_r0(scenario: Scenario, r0: float) -> Scenario:
-    """The scenario at the strength that gives this R0."""
-    if not 0 <= r0 <= 1e6:
+def with_r0(scenario: Scenario, r0: float, *, unvaccinated: bool = False) -> Scenario:
+    """A copy of the scenario at the strength that gives this reproduction number.
+
+    That is `Threshold.r0`, which counts the scenario's vaccination; with `unvaccinated` it is `r0_unvaccinated`, which
+    the page calls R₀. The copy keeps its vaccination either way.
+
+    >>> with_r0(example("rubella-uk"), 6, unvaccinated=True)
+    """
+    if not 0 <= r0 <= _HIGHEST_R0:
         raise InputError(f"R0 cannot be {r0:g}. Use a number from 0 to a million.", STRENGTH)
-    return scenario.replace({STRENGTH: strength_for(linear_system(scenario, 1), r0)})
+    measured = scenario.structure().unvaccinated() if unvaccinated else scenario
+    return scenario.replace({STRENGTH: strength_for(linear_system(measured, 1), r0)})

@@ -26,9 +26,12 @@ def counted(summary: Summary) -> str:
     return {0: "no endemic state", 1: "one endemic state"}.get(count, f"{count} endemic states")
 
 
+def verdict(state: State | None) -> str:
+    return {True: "stable", False: "unstable", None: "stability not decided"}[state.stable if state else None]
+
+
 def stability_of(state: State) -> str:
-    verdict = {True: "stable", False: "unstable", None: "stability not decided"}[state.stable]
-    return f"the state at {share(state.prevalence)}: {verdict}"
+    return f"the state at {share(state.prevalence)}: {verdict(state)}"
 
 
 def from_logarithm(logarithm: float) -> str:
@@ -45,15 +48,17 @@ _OUTSIDE = "An outside source keeps the infection going at any R0."
 
 
 def dies_out(summary: Summary, source: str) -> Claim:
-    head, r0 = ("The infection dies out from any start", "R0 < 1", source), summary.threshold.r0
+    r0, symbol = summary.threshold.r0, summary.scenario.r_symbol
+    head = "The infection dies out from any start", f"{symbol} < 1", source
     if summary.outside_source:
         return inapplicable(*head, _OUTSIDE, counted(summary))
-    return judged(*head, r0 < 1, f"R0 = {r0:.4g}", counted(summary), not summary.states)
+    return judged(*head, r0 < 1, f"{symbol} = {r0:.4g}", counted(summary), not summary.states)
 
 
 def persists(summary: Summary, source: str) -> Claim:
-    head, r0 = ("An endemic state exists", "R0 > 1", source), summary.threshold.r0
+    r0, symbol = summary.threshold.r0, summary.scenario.r_symbol
+    head = "An endemic state exists", f"{symbol} > 1", source
     if summary.outside_source:
         return inapplicable(*head, _OUTSIDE, counted(summary))
     undecided = not summary.states and r0 - 1 < 1e-4
-    return judged(*head, r0 > 1, f"R0 = {r0:.4g}", counted(summary), None if undecided else bool(summary.states))
+    return judged(*head, r0 > 1, f"{symbol} = {r0:.4g}", counted(summary), None if undecided else bool(summary.states))

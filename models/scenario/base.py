@@ -10,6 +10,7 @@ from . import schedules
 from .fields import MAX_AGE, MAX_POINTS, About, Amount, Number, Part, one_of, walk
 from .messages import explain
 from .mixing import Mixing, Proportionate
+from .ranges import MAX_RANGES, Range
 from .schedules import Schedule
 
 STRENGTH = "transmission.strength"
@@ -159,7 +160,7 @@ class Scenario(Part):
     kinds: ClassVar[dict[str, type["Scenario"]]] = {}  # filled by the catalogue
     # Keys that change neither R0 nor the endemic states.
     incidental: ClassVar[tuple[str, ...]] = (
-        "name", "initial", "horizon", "sweep", "harm", "harm_name", "survey", "pinned",
+        "name", "initial", "horizon", "sweep", "harm", "harm_name", "survey", "uncertain", "pinned",
     )  # fmt: skip
 
     format: Literal[1] = 1
@@ -193,6 +194,7 @@ class Scenario(Part):
     ] = None
     harm_name: Name | None = None  # what `harm` measures
     survey: Survey | None = None
+    uncertain: Annotated[tuple[Range, ...], Field(max_length=MAX_RANGES)] = ()
     pinned: tuple[Any, ...] = ()
 
     @classmethod
@@ -285,6 +287,17 @@ class Scenario(Part):
     def vaccinates(self) -> bool:
         """Whether the programme reaches anybody."""
         return any(self.curve(path).integral(self.max_age) > 0 for path in self.vaccination_paths)
+
+    @property
+    def r_symbol(self) -> str:
+        """What results' `r0` is called where people read it: R0 is always without vaccination, and Rv with it."""
+        return "Rv" if self.vaccinates else "R0"
+
+    def with_programme(self, schedule: Any) -> "Scenario":
+        """With `schedule`, as it would stand in a file, in place of the vaccination."""
+        if not self.vaccination_paths:
+            raise InputError(f'"{self.model}" has no vaccination. Use "compartments" or the SIR family.', "model")
+        return self.replace(dict.fromkeys(self.vaccination_paths, schedule))
 
     def unvaccinated(self) -> "Scenario":
         """With every schedule of the programme at 0, and all else as it is."""

@@ -1,8 +1,13 @@
 """Doses, whom they reach, and the coverage that suffices."""
 
+import json
+
 import numpy as np
 import pytest
-from epilexis.models import InputError, example, summarise
+from epilexis.cli import main
+from epilexis.models import InputError, SolverError, critical_coverage, example, summarise, with_r0
+from epilexis.models.analysis import vaccination
+from epilexis.models.analysis.endemic import r0_alone
 from epilexis.models.scenario.schedules import Doses
 
 TWO_DOSES = [{"age": age, "coverage": 0.8, "efficacy": 0.93} for age in (1, 4)]
@@ -35,3 +40,53 @@ def test_the_same_reach_protects_as_many_as_a_simulated_cohort(seed):
 def test_an_unknown_reach_names_the_choices():
     with pytest.raises(InputError, match="same"):
         measles(reach="some")
+
+
+def test_r0_without_vaccination_is_reported_and_can_be_set():
+    bare, dosed = example("measles-uk"), measles()
+    without = summarise(bare, stability=False).threshold
+    assert without.r0_unvaccinated == without.r0
+    assert summarise(dosed, stability=False).threshold.r0_unvaccinated == pytest.approx(without.r0, rel=1e-5)
+    typed = with_r0(dosed, 12, unvaccinated=True)
+    assert typed.vaccination == dosed.vaccination
+    assert summarise(typed, stability=False).threshold.r0_unvaccinated == pytest.approx(12, rel=1e-5)
+    assert summarise(with_r0(dosed, 2), stability=False).threshold.r0 == pytest.approx(2, rel=1e-5)
+
+
+@pytest.mark.parametrize("reach", ["independent", "same"])
+def test_the_whole_programme_s_critical_coverage_is_its_threshold(reach):
+    scenario = measles([dose | {"efficacy": 0.97} for dose in TWO_DOSES], reach=reach)
+    needed = critical_coverage(scenario)
+    assert r0_alone(vaccination.with_coverage(scenario, needed))[0] == pytest.approx(1, abs=1e-4)
+    assert needed < critical_coverage(scenario, 1, efficacy=0.97)
+    assert (needed > 0.9) == (reach == "same")
+
+
+def test_a_programme_of_rates_has_a_critical_multiple(case):
+    scenario = case("sir-bands", vaccination=0.01)
+    enough = scenario.replace({"vaccination": 0.01 * vaccination.critical_factor(scenario)})
+    assert r0_alone(enough)[0] == pytest.approx(1, abs=1e-4)
+    with pytest.raises(InputError, match="no doses"):
+        critical_coverage(scenario)
+
+
+def test_a_critical_coverage_on_which_meshes_disagree_is_refused(case, monkeypatch):
+    exact = vaccination._excess
+    monkeypatch.setattr(vaccination, "_excess", lambda scenario, level: exact(scenario) + 0.01 * level)
+    with pytest.raises(SolverError, match="did not converge"):
+        critical_coverage(case("sir-constant"), 0.123)
+
+
+def test_a_narrow_span_of_sufficient_ages_is_found():
+    ((first, last),) = vaccination._sufficient_spans(lambda age: (age - 2.4) ** 2 - 0.01, 80)
+    assert (first, last) == pytest.approx((2.3, 2.5), abs=0.01)
+
+
+def test_the_command_gives_the_programme_s_answer_for_each_reach(tmp_path, capsys):
+    file = tmp_path / "doses.json"
+    file.write_text(json.dumps(measles(reach="same").to_dict()))
+    assert main(["vaccinate", str(file)]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["reach"] == "same" and printed["critical_coverage"] == critical_coverage(measles(reach="same"))
+    assert printed["by_reach"]["independent"]["r0"] == pytest.approx(0.811, abs=5e-4)
+    assert "no maternal antibodies" in printed["notes"][-1]

@@ -2,7 +2,7 @@
 
 from ...errors import BudgetError, SolverError
 from ...results import Claim, State, Summary
-from ..claims import counted, inapplicable, judged, persists, stability_of
+from ..claims import counted, inapplicable, judged, persists, verdict
 from .system import HivSystem, SolvedHiv
 
 _NO_THRESHOLD = "No strength gives R0 = 1."
@@ -53,7 +53,8 @@ def _exchange(solved: SolvedHiv, system: HivSystem) -> Claim:
     if system.critical is None:
         return inapplicable(*head, "Prop. 6.3", _NO_THRESHOLD, "no bifurcation")
     direction, state = system.direction(), _small_state(solved)
-    computed = stability_of(state) if state else "stability not decided"
+    # That state is at another strength than the scenario's, so its prevalence would be mistaken for one of its own.
+    computed = f"at a strength just beside R0 = 1, the small state is {verdict(state)}" if state else verdict(None)
     if not system.rates.mixing.separable:
         return inapplicable(*head, "Prop. 6.3", "Mixing is not proportionate.", computed)
     so = state.stable == (direction == "forward") if state else None

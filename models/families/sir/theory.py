@@ -79,7 +79,7 @@ def vertical(solved: SolvedSir) -> list[Claim]:
     forward, direction = ("The bifurcation is forward", "always", "Prop. 5.3"), system.direction()
     claims = [dies_out(summary, "Prop. 4.7"), persists(summary, "Prop. 5.1")]
     if direction == "none":
-        claims.append(inapplicable(*forward, "No strength gives R0 = 1.", "no bifurcation"))
+        claims.append(inapplicable(*forward, f"No strength gives {summary.scenario.r_symbol} = 1.", "no bifurcation"))
     else:
         claims.append(judged(*forward, True, "There is no condition to meet.", direction, direction == "forward"))
     stable = _STABLE, "κ = 1 − (1 − exp(−∫λ*)) exp(∫|θ − γ|) > 0", "(6.14)"
