@@ -17,6 +17,7 @@ _NEGLIGIBLE_R = 1e-3  # a reproduction number below this is only said to be so
 _NEGLIGIBLE_GROWTH = 1e-4  # a year: doubling would take thousands of years
 _R0 = "Infections caused by one infection, where nobody is immune by infection or vaccination."
 _RV = "The reproduction number with vaccination: infections caused by one, once the programme has run for a lifetime."
+_AVERAGED = "Prevalence, cases and the mean age are those of the endemic state with the seasons averaged out."
 _CASES = "New infections a year in the long run, with or without symptoms. Infections at birth are not counted."
 
 
@@ -42,6 +43,8 @@ def _small_waves(state: State) -> str:
 
 def _outcome_without_a_state(summary: Summary) -> str:
     r0 = summary.threshold.r0
+    if summary.scenario.averaged and r0 > 1 + words.ON_THE_EDGE:
+        return "Seasonal"
     if summary.outside_source or r0 > 1 + words.ON_THE_EDGE:
         return "Not found"
     return "On the edge" if r0 > 1 - words.ON_THE_EDGE else "Dies out"
@@ -52,6 +55,8 @@ def _outcome(summary: Summary) -> tuple[str, str]:
     stable = [state for state in states if state.stable]
     if not states:
         return _outcome_without_a_state(summary), ""
+    if summary.scenario.averaged:
+        return ("Seasonal", "") if r0 > 1 or summary.outside_source else ("A few cases die out", "")
     if any(state.stable is None for state in states):
         return "Endemic", "stability not known"
     can_die_out = r0 < 1 and not summary.outside_source
@@ -79,9 +84,11 @@ def _shares(pairs: list[tuple[float, float]]) -> tuple[str, str]:
     return _either([digits(factor * share, error) for share, error in pairs]), unit
 
 
-def _state_tiles(states: list[State]) -> list[Tile]:
+def _state_tiles(states: list[State], averaged: bool) -> list[Tile]:
     which = "unstable " if states[-1].stable is False else ""
     label = "Mean prevalence" if words.swings(states[-1]) else f"{which}endemic prevalence".capitalize()
+    if averaged:
+        label = "Prevalence, without seasons"
     found = [_tile("prevalence", label, *_shares([(state.prevalence, state.error) for state in states]))]
     if rates := [digits(1e5 * state.incidence, state.error) for state in states if state.incidence is not None]:
         found.append(_tile("cases", "Cases a year", _either(rates), "per 100,000", _CASES))
@@ -96,8 +103,14 @@ def tiles(summary: Summary, *, judged: bool) -> list[Tile]:
     found = [_tile("r0", "R₀", r0_text(without, threshold.error), help=_R0)]
     if summary.scenario.vaccinates:
         found.append(_tile("r0_vaccinated", "Rᵥ, vaccinated", r0_text(threshold.r0, threshold.error), help=_RV))
-    outcome = _outcome(summary) if judged or not states else ("Endemic", "checking stability…")
-    return [*found, *(_state_tiles(states) if states else ()), _tile("outcome", "In the long run", *outcome)]
+    outcome = (
+        _outcome(summary) if judged or not states or summary.scenario.averaged else ("Endemic", "checking stability…")
+    )
+    return [
+        *found,
+        *(_state_tiles(states, summary.scenario.averaged) if states else ()),
+        _tile("outcome", "In the long run", *outcome),
+    ]
 
 
 def _in_people(summary: Summary) -> list[Tile]:
@@ -143,6 +156,8 @@ def sentence(summary: Summary) -> str:
     states = summary.states
     if not states:
         return "" if _outcome_without_a_state(summary) == "Dies out" else summary.sentence
+    if summary.scenario.averaged:
+        return _AVERAGED
     if len(states) > 1 or summary.threshold.r0 < 1 or states[0].stable is False or words.swings(states[0]):
         return summary.sentence
     if states[0].wave_period and not words.starts_near_the_state(summary.scenario):

@@ -68,7 +68,7 @@ def _caveats(scenario: Scenario) -> list[str]:
     notes = [note for note in vaccination.assumptions(scenario) if note != vaccination.NO_MATERNAL_ANTIBODIES]
     if systems.linear_system(scenario).outside_source:
         notes.append(vaccinate.OUTSIDE_SOURCE)
-    if getattr(scenario, "seasonal", False):
+    if scenario.averaged:
         notes.append(vaccinate.SEASONS)
     return notes
 

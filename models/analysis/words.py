@@ -30,6 +30,8 @@ def starts_near_the_state(scenario: Scenario) -> bool:
 def _fate(scenario: Scenario, state: State) -> str:
     """The period comes from an eigenvalue, so it is only ever claimed of small waves."""
     level = share(state.prevalence, state.error)
+    if scenario.averaged:
+        return f"has an endemic level of {level}, with the seasons averaged out."
     apart = duration(state.wave_period) if state.wave_period else ""
     if state.stable is False:
         waves = f" Small waves are {apart} apart; large ones can be further apart." if apart else ""
@@ -44,7 +46,9 @@ def _fate(scenario: Scenario, state: State) -> str:
     return f"has a stable endemic level of {level}.{waves}"
 
 
-def _without_a_state(threshold: Threshold, outside_source: bool) -> str:
+def _without_a_state(scenario: Scenario, threshold: Threshold, outside_source: bool) -> str:
+    if scenario.averaged and threshold.r0 > 1 + ON_THE_EDGE:
+        return "the infection persists only thanks to the seasons: with them averaged out, it would die out."
     if outside_source or threshold.r0 > 1 + ON_THE_EDGE:
         return "the infection does not die out, but the solver found no endemic state."
     if threshold.r0 > 1 - ON_THE_EDGE:
@@ -54,7 +58,7 @@ def _without_a_state(threshold: Threshold, outside_source: bool) -> str:
 
 def _story(scenario: Scenario, threshold: Threshold, states: Sequence[State], outside_source: bool) -> str:
     if not states:
-        return _without_a_state(threshold, outside_source)
+        return _without_a_state(scenario, threshold, outside_source)
     if threshold.r0 < 1 and not outside_source:
         lasting = [state for state in states if state.stable is not False]
         few = f"a few cases die out, as {scenario.r_symbol} is below 1"

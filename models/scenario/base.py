@@ -279,6 +279,11 @@ class Scenario(Part):
         return False
 
     @property
+    def averaged(self) -> bool:
+        """Whether its endemic states and branch are those of the yearly means, with its season left out."""
+        return False
+
+    @property
     def vaccination_paths(self) -> tuple[str, ...]:
         """The dotted paths of the schedules that make up the programme. Empty if the model cannot vaccinate."""
         return ("vaccination",) if "vaccination" in type(self).model_fields else ()
