@@ -95,6 +95,8 @@ class Branch:
     special: tuple[SpecialPoint, ...] = ()  # by rising value
     bistable: tuple[tuple[float, float], ...] = ()  # where the outcome depends on the start
     warnings: tuple[str, ...] = ()
+    # Against strength: (strengths, R0 without vaccination at each), both rising, to interpolate in.
+    r0_scale: tuple[Array, Array] | None = None
 
 
 @dataclass(frozen=True, eq=False)
