@@ -6,7 +6,7 @@ from typing import Any
 
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser("analyse", help="print R0, the endemic states, the bifurcations and a run, as JSON")
-    parser.add_argument("scenario", help="a scenario file")
+    parser.add_argument("scenario", help="a file, a link or an example's key")
     parser.add_argument("--times", type=_times, help="years at which to give prevalence, as in 1,2,5")
     parser.set_defaults(run=run)
 

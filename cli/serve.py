@@ -15,8 +15,6 @@ import webbrowser
 from importlib.util import find_spec
 from typing import Any
 
-from ..models.errors import InputError
-
 # For waitress. Windows lets one process watch 512 sockets, and a browser opens up to six.
 _CONNECTIONS = 500
 _IDLE_SECONDS = 60
@@ -35,6 +33,8 @@ def register(subparsers: Any) -> None:
 
 
 def _listen(host: str, port: int) -> socket.socket:
+    from ..models import InputError
+
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, OverflowError) as error:
@@ -72,6 +72,8 @@ def _share_one_heap() -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from ..models import InputError
+
     if not 1 <= args.workers <= 256:
         raise InputError(f"{args.workers} workers cannot be used. Give 1 to 256, about one a core.", "--workers")
     # A container's first process ignores a signal that has no handler, and gunicorn sets its own only later.

@@ -1,6 +1,9 @@
 """Epidemics in populations with continuous age. The names below are the public API; submodules may change."""
 
-from . import tables
+from importlib import import_module
+from types import ModuleType
+
+from .. import __version__ as __version__
 from .analysis.compare import compare
 from .analysis.endemic import summarise, with_r0
 from .analysis.fitting import fit
@@ -14,9 +17,7 @@ from .errors import BudgetError, InputError, SolverError
 from .numerics.work import budget
 from .scenario.base import Scenario
 from .scenario.files import read_scenario
-from .version import VERSION
 
-__version__ = VERSION
 __all__ = [
     "BudgetError",
     "InputError",
@@ -34,6 +35,12 @@ __all__ = [
     "regime_map",
     "simulate",
     "summarise",
-    "tables",
     "with_r0",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`models.tables` loads on first use, since most programs read no table."""
+    if name == "tables":
+        return import_module(".tables", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -4,18 +4,20 @@ An `error` is an estimate of relative error, from a second computation on anothe
 cannot stand behind and must be shown with the numbers; `notes` are assumptions and remarks.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from .numerics.curves import Array
 from .scenario.base import Scenario
+from .tabular import Tabular
 
 Direction = Literal["forward", "backward", "none"]
 SpecialKind = Literal["fold", "hopf"]
 
 
-@dataclass(frozen=True)
-class Threshold:
+@dataclass(frozen=True, repr=False)
+class Threshold(Tabular):
     """Invasion of the infection-free population."""
 
     r0: float
@@ -28,8 +30,8 @@ class Threshold:
     r0_unvaccinated: float | None = None  # `r0` is with the scenario's vaccination
 
 
-@dataclass(frozen=True, eq=False)
-class State:
+@dataclass(frozen=True, eq=False, repr=False)
+class State(Tabular):
     """An endemic state. If it is periodic, `prevalence` is its mean and `cycle` its (lowest, highest)."""
 
     prevalence: float
@@ -44,8 +46,8 @@ class State:
     incidence: float | None = None  # new infections a year per person
 
 
-@dataclass(frozen=True)
-class Summary:
+@dataclass(frozen=True, repr=False)
+class Summary(Tabular):
     scenario: Scenario
     threshold: Threshold
     states: tuple[State, ...]  # by rising prevalence
@@ -53,6 +55,14 @@ class Summary:
     sentence: str  # what happens, in plain words
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    def _highlights(self) -> Iterator[tuple[str, Any]]:
+        yield "r0", self.threshold.r0
+        if self.threshold.r0_unvaccinated != self.threshold.r0:
+            yield "r0_unvaccinated", self.threshold.r0_unvaccinated
+        yield "states", len(self.states)
+        if len(self.states) == 1:
+            yield from self.states[0]._highlights()
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +89,8 @@ class SpecialPoint:
     period: float | None = None
 
 
-@dataclass(frozen=True)
-class Branch:
+@dataclass(frozen=True, repr=False)
+class Branch(Tabular):
     """The bifurcation diagram. Arcs may run a little outside `span`."""
 
     scenario: Scenario
@@ -99,8 +109,8 @@ class Branch:
     r0_scale: tuple[Array, Array] | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(Tabular):
     """The solution in time.
 
     `totals` are for the whole population, at `times`. `surfaces` are (ages, surface_times) arrays of means over the

@@ -6,7 +6,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from ..errors import InputError
 from ..numerics.curves import Curve
-from . import schedules
+from . import links, schedules
 from .fields import MAX_AGE, MAX_POINTS, About, Amount, Number, Part, one_of, walk
 from .messages import explain
 from .mixing import Mixing, Proportionate
@@ -247,6 +247,15 @@ class Scenario(Part):
         if self.pinned:
             data["pinned"] = [pinned.to_dict() for pinned in self.pinned]
         return data
+
+    def link(self, page: str = "http://127.0.0.1:8050/") -> str:
+        """The address that opens this scenario on the dashboard served at `page`. `read_scenario` reads it back."""
+        return links.to_link(self.to_dict(), page)
+
+    def __repr__(self) -> str:
+        return f"Scenario(model={self.model!r}, name={self.name!r}, strength={self.strength:.4g})"
+
+    __str__ = __repr__
 
     def replace(self, changes: dict[str, Any]) -> "Scenario":
         """A checked copy with new values at dotted paths, as in {"transmission.strength": 2}. None removes a key."""

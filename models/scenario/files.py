@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from . import links
 from .base import Scenario
 
 MAX_BYTES = 10_000_000
@@ -48,10 +49,24 @@ def _parse(content: str | bytes) -> Any:
 
 
 def read_scenario(source: dict[str, Any] | bytes | str | os.PathLike[str]) -> Scenario:
-    """A checked scenario from a dict, the bytes of a JSON file, or a file's path. Raises InputError.
+    """Reads and checks a scenario.
 
-    A string is a path. So pass input from strangers as a dict or as bytes.
+    Args:
+        source: a dict, the bytes of a JSON file, a file's path, or a link from the page. A string that is not a link
+            is a path, so pass input from strangers as a dict or as bytes.
+
+    Returns:
+        The scenario, which is immutable.
+
+    Raises:
+        InputError: with the key at fault and a remedy.
+
+    >>> sir = {"model": "sir", "max_age": 80, "mortality": 0.0125, "recovery": 52, "transmission": {"strength": 200}}
+    >>> read_scenario(sir).horizon
+    50.0
     """
+    if isinstance(source, str) and links.is_link(source) and not os.path.exists(source):
+        source = links.from_link(source)
     if isinstance(source, str | os.PathLike):
         source = read_file(source)
     return Scenario.from_dict(_parse(source) if isinstance(source, bytes) else source)

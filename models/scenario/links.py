@@ -22,6 +22,10 @@ def to_link(scenario: Mapping[str, Any], base: str = "") -> str:
     return f"{base}#{PREFIX}{base64.urlsafe_b64encode(zlib.compress(text, 9)).decode().rstrip('=')}"
 
 
+def is_link(text: str) -> bool:
+    return bool(re.search(r"^\s*https?://|#v\d+\.", text))
+
+
 def from_link(link: str) -> dict[str, Any]:
     """The plain JSON in a link or in its fragment, not yet checked as a scenario."""
     fragment = link.strip().rpartition("#")[2]
