@@ -42,8 +42,9 @@ def strength(request: Request) -> dict[str, Any]:
 
 @lane("switch")
 def switch(request: Request) -> dict[str, Any]:
-    scenario, notes = editing.switch_model(request.scenario(), request.choice("model", MODELS))
-    return {"scenario": scenario.to_dict(), "notes": notes}
+    model = MODELS[request.choice("model", MODELS)]
+    scenario = editing.carried(request.scenario(), model.name) or models.example(model.example)
+    return {"scenario": scenario.to_dict(), "notes": []}
 
 
 @lane("country")

@@ -1,63 +1,107 @@
 """Edits that change several keys of a scenario at once."""
 
+import re
 from typing import Any
 
-from ..catalogue import example
-from ..errors import InputError, SolverError
-from ..families.interface import MODELS
+from ..errors import InputError
+from ..families.compartments.scenario import PYRAMID, Compartments
+from ..families.hiv.scenario import Hiv
+from ..families.sir.scenario import Sir
+from ..families.sir.translation import as_compartments
 from ..scenario import countries
-from ..scenario.base import STRENGTH, Scenario
+from ..scenario.base import Scenario
 from ..scenario.fields import walk
-from . import endemic
+from ..scenario.schedules import CountrySchedule
+
+_SHORT_NAMES = {"GBR": "UK", "USA": "US"}
+_WITH_ARTICLE = ("United", "Republic", "Islands", "Netherlands", "Philippines", "Bahamas", "Gambia")
+_ONLY_IN_SOME = ("vertical", "external")  # the keys in which the models of the SIR family differ
 
 
 def with_country(scenario: Scenario, code: str, year: int) -> Scenario:
-    """Mortality, fertility and contacts from one country. The strength is kept, so R0 changes."""
+    """The scenario in another country or year. The strength is kept, so R0 changes.
+
+    Args:
+        scenario: any scenario. In `hiv` only mortality changes, as everyday contacts are not sexual mixing.
+        code: the ISO 3166 three-letter code.
+        year: every tenth year from 1950 to 2100.
+
+    Returns:
+        It with that country's mortality, fertility and contacts, and its pyramid and size if it had a country's. A name
+        such as "Measles in the UK" follows.
+
+    Example:
+        >>> with_country(example("measles-uk"), "NGA", 2020).name
+        'Measles in Nigeria'
+    """
     place = {"kind": "country", "code": code, "year": year}
-    keys = {"mortality", "fertility"} & type(scenario).model_fields.keys()
-    return scenario.replace(dict.fromkeys(keys, place) | {"transmission.mixing": {"kind": "country", "code": code}})
+    changes: dict[str, Any] = {"mortality": place}
+    if not isinstance(scenario, Hiv):
+        by_age = isinstance(scenario, Compartments) or getattr(scenario.value_at("fertility"), "by_age", None)
+        changes["fertility"] = place | ({"by_age": True} if by_age else {})
+        changes["transmission.mixing"] = {"kind": "country", "code": code}
+    if isinstance(scenario, Compartments) and isinstance(scenario.pyramid, CountrySchedule):
+        changes["population"] = place
+    return _relocated(scenario, scenario.replace(changes))
+
+
+def with_year(scenario: Scenario, year: int) -> Scenario:
+    """The scenario with every schedule that comes from a country taken in another year. All else stays."""
+    dated = [key for key, value in scenario if isinstance(value, CountrySchedule)]
+    return _relocated(scenario, scenario.replace({f"{key}.year": year for key in dated}))
+
+
+def _relocated(before: Scenario, after: Scenario) -> Scenario:
+    """`after`, with the name and the number of people moved too where they were those of the old country."""
+    old, new = before.mortality, after.mortality
+    if not (isinstance(old, CountrySchedule) and isinstance(new, CountrySchedule)):
+        return after
+    spellings = "|".join(re.escape(name) for name in (countries.names()[old.code], _SHORT_NAMES.get(old.code)) if name)
+    name = _SHORT_NAMES.get(new.code, countries.names()[new.code])
+    article = "the " if any(word in countries.names()[new.code] for word in _WITH_ARTICLE) else ""
+    changes: dict[str, Any] = {"name": re.sub(rf"\b(the )?({spellings})(?!\w)", article + name, before.name)}
+    if getattr(before, "people", None) == countries.size(old.code, old.year):
+        changes["people"] = countries.size(new.code, new.year)
+    return after.replace(changes)
 
 
 def sources(scenario: Scenario) -> list[dict[str, str]]:
     """For each parameter that comes from a country: `path`, `what`, `source`, `licence`, `citation` and `url`."""
     found = []
-    for path, about, value in walk(scenario):
+    pyramid = [("population", PYRAMID, scenario.pyramid)] if isinstance(scenario, Compartments) else []
+    for path, about, value in [*walk(scenario), *pyramid]:
         if getattr(value, "kind", None) == "country":
             when = f", {value.year}" if hasattr(value, "year") else ""
             what = f"{about.label}: {countries.names()[value.code]}{when}"
-            found.append({"path": path, "what": what} | countries.provenance(value.code, path.rpartition(".")[2]))
+            source = countries.provenance(value.code, path.rpartition(".")[2], bool(getattr(value, "by_age", False)))
+            found.append({"path": path, "what": what} | source)
     return found
 
 
-def switch_model(scenario: Scenario, model: str) -> tuple[Scenario, list[str]]:
-    """The scenario in another model, and notes on what changed. What it lacks comes from that model's example."""
-    if model not in MODELS:
-        raise InputError(f"there is no such model. Use one of: {', '.join(MODELS)}.", "model")
-    template = example(MODELS[model].example)
-    # The example's interventions stay behind: nobody asked for them.
-    offered = {key: value for key, value in template.to_dict().items() if key not in ("vaccination", "campaign")}
-    labels = {
-        path: about.label[0].lower() + about.label[1:] for each in (scenario, template) for path, about, _ in walk(each)
-    }
-    known = type(template).model_fields
-    kept: dict[str, Any] = {key: value for key, value in scenario.to_dict().items() if key in known}
-    for key in ("model", "name", "sweep"):
-        del kept[key]
-    while True:
-        try:
-            switched = Scenario.from_dict(offered | kept | {"name": "", "sweep": {}})
-            break
-        except InputError as error:
-            if kept.pop(error.path.partition(".")[0], None) is None:
-                raise
-    taken = [labels.get(key, key) for key in offered if key not in {*kept, "model", "name", "sweep"}]
-    notes = [f"From the example “{template.name}”: {', '.join(taken)}."] if taken else []
-    if MODELS[model].strength_means != MODELS[scenario.model].strength_means:
-        try:
-            r0 = endemic.threshold(template).r0
-            switched = endemic.with_r0(switched, r0)
-            notes.append(f"Strength means something else in this model, so it was set to give R0 = {r0:.3g}.")
-        except (InputError, SolverError):
-            switched = switched.replace({STRENGTH: template.strength})
-            notes.append("Strength means something else in this model, so it is the example's.")
-    return switched, notes
+def carried(scenario: Scenario, model: str) -> Scenario | None:
+    """The same infection in another model, or None if that model cannot hold all of it with the same meaning.
+
+    Only the SIR family's scenarios travel: to each other, and to `compartments`. Nothing is borrowed, dropped or
+    rescaled. The population is the one difference, as it grows in `sir-vertical` and is stationary in the other two.
+
+    Example:
+        >>> carried(example("measles-uk"), "sir-vertical").recovery, carried(example("measles-uk"), "hiv")
+        (28.0, None)
+    """
+    target = Scenario.kinds[model]
+    if model == scenario.model:
+        return scenario
+    if not isinstance(scenario, Sir) or not issubclass(target, Sir | Compartments):
+        return None
+    if issubclass(target, Compartments):
+        return as_compartments(scenario)
+    data = scenario.to_dict() | {"model": model}
+    lost = [key for key in _ONLY_IN_SOME if key in data and key not in target.model_fields]
+    if any(data.pop(key) != 0 for key in lost):
+        return None
+    if scenario.sweep.parameter.partition(".")[0] in lost:
+        del data["sweep"]
+    try:
+        return Scenario.from_dict(data)
+    except InputError:  # it lacks something, such as fertility
+        return None

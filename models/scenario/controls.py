@@ -9,7 +9,11 @@ from pydantic_core import PydanticUndefined
 
 from . import schedules
 from .base import Scenario
-from .fields import About, Part, declared
+from .fields import MAX_AGE, About, Part, declared
+
+Control = dict[str, Any]  # one entry of `describe`
+_OLDEST = 100  # stands in for a `max_age` that cannot be read
+_YEARS_SINCE = 20  # the least that an axis of time since infection shows
 
 _TITLES = {
     "linear": "Drawn",
@@ -38,19 +42,23 @@ def _form(name: str, part: type[Part]) -> dict[str, Any]:
     return {"label": part.title or _TITLES[name], "controls": _controls(part)}
 
 
-def _control(part: type[Part], name: str, about: About, prefix: str) -> dict[str, Any]:
-    field = part.model_fields[name]
-    default = None if field.default is PydanticUndefined else field.default
-    control = asdict(about) | {
-        "path": prefix + name,
-        "type": "number",
-        "default": default.model_dump(mode="json", exclude_none=True) if isinstance(default, Part) else default,
-        "optional": field.default is None,
-    }
+def plain(path: str, about: About, default: Any = None) -> Control:
+    """The description of a number or a schedule."""
+    control = asdict(about) | {"path": path, "type": "number", "default": default, "optional": False}
     del control["shapes"]
     if about.axis:
         kinds = (*schedules.COMMON_SHAPES, *about.shapes)
         return control | {"type": "schedule", "forms": {kind: _form(kind, schedules.FORMS[kind]) for kind in kinds}}
+    return control
+
+
+def _control(part: type[Part], name: str, about: About, prefix: str) -> Control:
+    field = part.model_fields[name]
+    default = None if field.default is PydanticUndefined else field.default
+    written = default.model_dump(mode="json", exclude_none=True) if isinstance(default, Part) else default
+    control = plain(prefix + name, about, written) | {"optional": field.default is None}
+    if about.axis:
+        return control
     if forms := _forms(field.annotation):
         tag = next(f.alias or key for form in forms.values() for key, f in form.model_fields.items())
         return control | {"type": "choice", "tag": tag, "forms": {k: _form(k, form) for k, form in forms.items()}}
@@ -60,7 +68,7 @@ def _control(part: type[Part], name: str, about: About, prefix: str) -> dict[str
     return control
 
 
-def _controls(part: type[Part], prefix: str = "") -> list[dict[str, Any]]:
+def _controls(part: type[Part], prefix: str = "") -> list[Control]:
     abouts, found = dict(declared(part)), []
     for name, field in part.model_fields.items():
         if name in abouts:
@@ -73,7 +81,7 @@ def _controls(part: type[Part], prefix: str = "") -> list[dict[str, Any]]:
 
 
 @cache
-def describe(model: str) -> list[dict[str, Any]]:
+def describe(model: str) -> list[Control]:
     """One entry a parameter: the fields of `About`, with `path`, `default`, `optional` and a `type`.
 
     - "number"
@@ -86,3 +94,36 @@ def describe(model: str) -> list[dict[str, Any]]:
     unit of their own: they take the schedule's unit and range.
     """
     return _controls(Scenario.kinds[model])
+
+
+def inside(outer: Control, form: dict[str, Any]) -> list[Control]:
+    """The controls of a form, a group or a list's item, with paths that start from the scenario."""
+    shared = {key: outer[key] for key in ("links",) if key in outer}
+    return [part | shared | {"path": f"{outer['path']}.{part['path']}"} for part in form["controls"]]
+
+
+def value_at(data: Any, path: str) -> Any:
+    """What an unchecked scenario holds at a dotted path, or None."""
+    for key in path.split("."):
+        if isinstance(data, list):
+            data = data[int(key)] if key.isdecimal() and int(key) < len(data) else None
+        else:
+            data = data.get(key) if isinstance(data, dict) else None
+    return data
+
+
+def ages(data: dict[str, Any]) -> tuple[float, float]:
+    """The youngest and oldest age of an unchecked scenario, kept within what can be drawn."""
+    first, last = (value if isinstance(value := data.get(key), int | float) else 0 for key in ("min_age", "max_age"))
+    first = min(max(first, 0), MAX_AGE - 1)
+    return first, min(max(last or _OLDEST, first + 1), MAX_AGE)
+
+
+def span(data: dict[str, Any], control: Control) -> tuple[float, float]:
+    """The ages, or the years since an event, over which a schedule is drawn."""
+    first, last = ages(data)
+    if control["axis"] == "age":
+        return first, last
+    value = value_at(data, control["path"])
+    marks = [*value.get("at", ()), value.get("end", 0), value.get("centre", 0)] if isinstance(value, dict) else []
+    return 0, min(last - first, max([_YEARS_SINCE, *marks]))

@@ -1,0 +1,1 @@
+"""The controls, generated from the description of a scenario's parameters."""
