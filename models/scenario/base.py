@@ -10,6 +10,7 @@ from . import links, schedules
 from .fields import MAX_AGE, MAX_POINTS, About, Amount, Number, Part, one_of, walk
 from .messages import explain
 from .mixing import Mixing, Proportionate
+from .origins import Origins
 from .ranges import MAX_RANGES, Range
 from .schedules import Schedule
 
@@ -160,7 +161,7 @@ class Scenario(Part):
     kinds: ClassVar[dict[str, type["Scenario"]]] = {}  # filled by the catalogue
     # Keys that change neither R0 nor the endemic states.
     incidental: ClassVar[tuple[str, ...]] = (
-        "name", "initial", "horizon", "sweep", "harm", "harm_name", "survey", "uncertain", "pinned",
+        "name", "initial", "horizon", "sweep", "harm", "harm_name", "survey", "origins", "uncertain", "pinned",
     )  # fmt: skip
 
     format: Literal[1] = 1
@@ -194,6 +195,7 @@ class Scenario(Part):
     ] = None
     harm_name: Name | None = None  # what `harm` measures
     survey: Survey | None = None
+    origins: Origins | None = None
     uncertain: Annotated[tuple[Range, ...], Field(max_length=MAX_RANGES)] = ()
     pinned: tuple[Any, ...] = ()
 
