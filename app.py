@@ -13,6 +13,7 @@ app = Dash(
     title="epilexis",
     update_title="",
     index_string=INDEX,
+    suppress_callback_exceptions=True,  # views add components, such as graphs, that callbacks listen to
     assets_folder=str(Path(__file__).parent / "assets"),
     **hosting.dash_options(),
 )

@@ -1,79 +1,22 @@
-/* The namespace that every other script extends: events, DOM building and numbers. Dash loads this file first. */
-window.epilexis = (() => {
-  const listeners = new Map();
-  const SVG = "http://www.w3.org/2000/svg";
+/* The namespace that every other script extends. Dash loads this file first, and then the others by path. */
+var epilexis = {};
+window.dash_clientside ??= /** @type {DashClientside} */ ({});
 
-  function on(name, listener) {
-    listeners.set(name, [...(listeners.get(name) ?? []), listener]);
-  }
+/** Whether two JSON values are equal. @param {any} a @param {any} b @returns {boolean} */
+epilexis.same = (a, b) => {
+  if (a === b) return true;
+  if (!a || !b || typeof a !== "object" || typeof b !== "object") return false;
+  const keys = Object.keys(a);
+  return keys.length === Object.keys(b).length && keys.every((key) => key in b && epilexis.same(a[key], b[key]));
+};
 
-  function emit(name, value) {
-    for (const listener of listeners.get(name) ?? []) {
-      try {
-        listener(value);
-      } catch (error) {
-        reportError(error); // one broken view must not stop the others
-      }
-    }
-  }
-
-  function attributes(node, values) {
-    for (const [name, value] of Object.entries(values)) {
-      if (typeof value === "function") node.addEventListener(name.slice(2), value);
-      else if (value === false || value == null) node.removeAttribute(name);
-      else node.setAttribute(name, value === true ? "" : value);
-    }
-    return node;
-  }
-
-  /** Replace a node's children. Strings become text, never HTML; null and false are left out. */
-  function fill(node, ...children) {
-    node.replaceChildren(...children.flat(Infinity).filter((child) => child != null && child !== false));
-    return node;
-  }
-
-  const h = (tag, values = {}, ...children) => fill(attributes(document.createElement(tag), values), children);
-  const svg = (tag, values = {}, ...children) => fill(attributes(document.createElementNS(SVG, tag), values), children);
-  const round = (value, digits = 3) => Number(value.toPrecision(digits));
-
-  /** Read a typed number: "0,5", "1e-3" and "90%" all work. Throws a message for the user otherwise. */
-  function parseNumber(typed) {
-    const text = typed.trim().replace(/−/g, "-").replace(/(\d)\s(?=\d{3}\b)/g, "$1");
-    if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(text)) {
-      throw new Error(`“${text}” can be read two ways. Type ${text.replace(",", "")} or ${text.replace(",", ".")}.`);
-    }
-    const match = /^([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?)\s*(%?)$/i.exec(text);
-    const value = match ? Number(match[1].replace(",", ".")) : NaN;
-    if (!Number.isFinite(value)) throw new Error(`“${typed}” is not a number. Type one such as 0.5 or 1e-3.`);
-    return match[2] ? round(value / 100, 15) : value;
-  }
-
-  function formatNumber(value, digits = 4) {
-    const size = Math.abs(value);
-    if (size && (size < 1e-3 || size >= 1e7)) return round(value, digits).toExponential();
-    return String(size >= 10 ** digits ? Math.round(value) : round(value, digits));
-  }
-
-  /** The element with this id, once React has put it on the page, as when a dialog opens. */
-  async function mounted(id) {
-    while (!document.getElementById(id)) await new Promise((resolve) => setTimeout(resolve, 10));
-    return document.getElementById(id);
-  }
-
-  // A click on any element with data-action="x" emits "action:x", whether Dash or a script built the element.
-  document.addEventListener("click", (event) => {
-    const source = event.target.closest?.("[data-action]");
-    if (source) emit(`action:${source.dataset.action}`, source);
-  });
-
-  return {
-    on, emit, attributes, fill, h, svg, round, parseNumber, formatNumber, mounted,
-    /** Files and the command write "R0"; the page writes it with a subscript. */
-    typeset: (text) => text.replace(/\bR0\b/g, "R₀"),
-    clamp: (value, low, high) => Math.min(high ?? Infinity, Math.max(low ?? -Infinity, value)),
-    same: (a, b) => JSON.stringify(a) === JSON.stringify(b),
-    byId: (id) => document.getElementById(id),
-    setProps: (id, props) => window.dash_clientside.set_props(id, props),
-    widgets: {},
-  };
-})();
+/**
+ * Give a Dash component those of `props` that it does not have yet. One that is not on the page is left alone.
+ * @param {string | object} id @param {Json} props
+ */
+epilexis.update = (id, props) => {
+  const target = typeof id === "string" && id.startsWith("{") ? JSON.parse(id) : id;
+  const now = window.dash_component_api.getLayout(target)?.props;
+  const changed = Object.entries(props).filter(([name, value]) => !epilexis.same(now?.[name] ?? null, value));
+  if (now && changed.length) window.dash_clientside.set_props(target, Object.fromEntries(changed));
+};

@@ -2,27 +2,75 @@
 
 from typing import Any
 
-from ..layouts import shell
-from . import (
-    edits,
-    results,  # noqa: F401 (importing them registers their lanes)
-)
-from .lanes import LANES, Request, forward, lane
+from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, dcc, html
+
+from ..layouts import blocks, old_frame, shell
+from ..layouts.parts import Tab
+from ..models import catalogue
+from ..models.families.interface import MODELS
+from . import diagram, edits, results  # noqa: F401 (importing them registers their views)
+from .lanes import forward
 from .registry import TABS, TOOLS
+from .wiring import ENDPOINTS, VIEWS, Refusal, Request, Step, Updates, explain, view
 
 
-@lane("tab")
-def tab(request: Request) -> dict[str, Any]:
-    answers = {tab.id: tab.answer for tab in TABS if tab.answer}
-    answer = answers[request.choice("tab", answers)]
-    return {"blocks": answer(request.scenario(), Request.of(request.data.get("options", {})))}
+def _follow(tab: Tab) -> None:
+    """Make a tab's answer a view."""
+    answer, messages, progress = (f"tab-{tab.id}-{part}" for part in ("blocks", "messages", "progress"))
+
+    def refuse(error: Refusal, request: Request) -> Updates:
+        return {messages: {"children": blocks.notice(explain(error), "error")}, progress: {"children": None}}
+
+    @view(f"tab-{tab.id}", pace="rest", options=[tab.id], when={"tab": [tab.id]}, dims=[answer], errors=refuse)
+    def follow(request: Request) -> Step:
+        with blocks.in_tab(tab.id):
+            step = Step.of(tab.answer(request.scenario(), request))
+        updates = {
+            answer: {"children": blocks.arranged(step.result)},
+            messages: {"children": None},
+            progress: {"children": shell.progress(step.done) if step.done < 1 else None},
+        }
+        return Step(updates, step.carry, step.done)
 
 
-for component in ("model", "example", "country", "year", "tabs"):
+def _in_script(name: str, *dependencies: Any) -> None:
+    clientside_callback(ClientsideFunction(*name.split(".")), *dependencies, prevent_initial_call=name != "page.start")
+
+
+for each in TABS:
+    _follow(each)
+_in_script("page.start", Input("config", "data"))
+_in_script("page.edit", Input("edit", "data"))
+_in_script("page.task", Input("tasks", "value"))
+_in_script("page.tab", Input({"type": "tabs", "task": MATCH}, "value"))
+_in_script("page.option", Input({"type": "option", "name": MATCH}, "value"))
+_in_script("page.field", Input({"type": "scenario-field", "path": MATCH}, "value"))
+for tool in TOOLS:
+    if tool.dialog is not None:
+        _in_script("page.dialog", Input(f"{tool.id}-dialog", "opened"))
+_in_script(
+    "player.draw",
+    Output("profile-graph", "children"),
+    Output("player-year", "children"),
+    Input("film", "data"),
+    Input("player-share", "value"),
+)
+_in_script("player.tick", Input("player-clock", "n_intervals"), State("player-share", "value"))
+_in_script("player.press", Input("player-button", "n_clicks"), State("player-clock", "disabled"))
+for component in ("model", "example", "country", "year"):
     forward(component, "value")
-forward("config", "data", at_start=True)
 
 
 def layout() -> Any:
-    dialogs = [tool.id for tool in TOOLS if tool.dialog is not None]
-    return shell.page(edits.config(TABS) | {"dialogs": dialogs}, TABS, TOOLS, LANES)
+    config = {
+        "examples": {key: example.data for key, example in catalogue.examples().items()},
+        "models": list(MODELS),
+        "tasks": {tab.id: shell.task_of(tab) for tab in TABS},
+        "views": VIEWS,
+        "old": edits.config(TABS),
+    }
+    gates = [f"{name}-{end}" for name in ENDPOINTS for end in ("request", "reply")]
+    names = ("scenario", "options", "opened", "edit", "live", *gates)
+    stores = [dcc.Store(id="config", data=config), *(dcc.Store(id=name) for name in names)]
+    panel = html.Aside(id="controls", className="panel", **blocks.attributes(aria_label="Parameters"))
+    return shell.page(old_frame.pickers(config["old"]), panel, TABS, [*TOOLS, old_frame.LESSON], stores)

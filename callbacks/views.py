@@ -8,12 +8,13 @@ from ..layouts.charts import charts
 from ..layouts.figures.charts import chart
 from ..layouts.figures.common import typeset
 from ..layouts.parts import Tab
+from ..layouts.shell import EXPLORE
 from ..models import Scenario
 from ..models.analysis.endemic import Solution
 from ..models.families.interface import MODELS
 from ..models.results import Chart, Claim
-from .lanes import Request
 from .questions.overlays import overlaid
+from .wiring import Request
 
 _TONES: dict[str, blocks.Tone] = {"holds": "good", "does not hold": "note", "does not apply": "note"}
 
@@ -41,7 +42,7 @@ def _charts(key: str, label: str, *topics: str, log: bool = False, pins: bool = 
         shown += [blocks.text(remark, "help") for remark in dict.fromkeys(remarks)]
         return [*shown, *figures] if figures else [blocks.text("There is nothing to draw for this scenario.", "note")]
 
-    return Tab(key, label, answer)
+    return Tab(key, label, answer, task=EXPLORE)
 
 
 def _row(claim: Claim) -> list[object]:
@@ -72,8 +73,7 @@ def _theory(scenario: Scenario, options: Request) -> list[Block]:
         dcc.Markdown(formulas, id=f"formulas-{scenario.model}", mathjax=True, className="formulas"),
         html.P(model.paper, className="help"),
     ]
-    return [
-        blocks.props("equations", children=equations),
+    claims = [
         blocks.table(
             "What the papers prove, for this scenario",
             ("Claim", "Sufficient condition", "Source", "Here", "Because", "Computed"),
@@ -82,10 +82,11 @@ def _theory(scenario: Scenario, options: Request) -> list[Block]:
         blocks.text("A condition that does not hold proves nothing: the claim may still be true.", "note"),
         *(blocks.figure(chart(each)) for each in charts(scenario, "theory")),
     ]
+    return [blocks.column("equations", equations), blocks.column("claims", claims)]
 
 
 BY_AGE = _charts("age", "By age", "age", "population", pins=True)
 OVER_TIME = _charts("time", "Over time", "time", log=True, pins=True)
 WHO_INFECTS_WHOM = _charts("kernel", "Who infects whom", "mixing", "kernel")
 STABILITY = _charts("eigenvalues", "Stability", "stability")
-THEORY = Tab("theory", "Theory", _theory, html.Div(id="equations", className="theory"))
+THEORY = Tab("theory", "Theory", _theory)

@@ -1,34 +1,38 @@
 """The two ways to add to the page: a tab, and a tool in the header."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from dash import html
 
 from ..models.scenario.base import Scenario
 from .blocks import Block
 
+Slot = Literal["page", "header", "above-panel", "below-panel", "diagram"]
+
 
 @dataclass(frozen=True)
 class Tab:
-    """`answer(scenario, options)` is called while the tab is in view. `layout` (Dash) stands left of it."""
+    """`answer(scenario, options)` gives Dash components, or a `Step` of them, and is called only while in view."""
 
     id: str
     label: str
-    answer: Callable[[Scenario, Any], list[Block]] | None = None
-    layout: Any = None
-    needs: str = ""  # a parameter's path: the tab is offered only for models that have it
+    answer: Callable[[Scenario, Any], Any]
+    layout: Block = None  # stands left of the answer, and does not change with it
+    task: str = ""  # tabs that name the same task share the results area; any other has it to itself
+    needs: str = ""
 
 
 @dataclass(frozen=True)
 class Tool:
-    """A header button. It emits "action:<id>" in the browser and, given a `dialog` of Dash components, opens it."""
+    """The header button "<id>-button", which opens `dialog` as "<id>-dialog". `slots` go elsewhere in the frame."""
 
     id: str
     label: str
-    dialog: Any = None
+    dialog: Block = None
     size: str = "lg"
+    slots: Mapping[Slot, Block] = field(default_factory=dict)
 
 
 def action(name: str, children: Any = None, class_name: str = "tool", **more: Any) -> html.Button:

@@ -1,170 +1,163 @@
-"""The frame of the page. Scripts in assets/ fill its empty elements."""
+"""The frame of the page. The views in callbacks/ fill its empty components."""
 
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from .parts import Tab, Tool, action
+from . import blocks, results
+from .blocks import Block, attributes
+from .help import explain
+from .parts import Slot, Tab, Tool
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/logo.svg">{%css%}</head>
 <body>{%app_entry%}<noscript>epilexis needs JavaScript.</noscript>{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
+EXPLORE = "Explore"  # the task whose tabs stand under the surface and the diagram
+TAGLINE = "Epidemics in populations with continuous age"
 _TEAL = ["#e2f1f3", "#cbe8ec", "#a3d9e1", "#7ecedb", "#5cc4d4", "#2a9bae", "#0b6b7c", "#095c6b", "#0b6b7c", "#06414c"]
 
 
-def _aria(**values: str) -> dict[str, Any]:
-    return {f"aria-{name}": value for name, value in values.items()}
+def task_of(tab: Tab) -> str:
+    return tab.task or tab.label
 
 
-def _menu(key: str, label: str, choices: list[Any], class_name: str = "", prefix: int = 0, **more: Any) -> dmc.Select:
-    return dmc.Select(
-        id=key,
-        data=choices,
-        size="xs",
-        allowDeselect=False,
-        className=class_name,
-        leftSection=html.Span(label, className="prefix", **_aria(hidden="true")) if prefix else None,
-        leftSectionWidth=prefix or None,
-        leftSectionPointerEvents="none",
-        maxDropdownHeight=480,
-        comboboxProps={"width": "max-content", "position": "bottom-start", "shadow": "md", "zIndex": 1300},
-        **_aria(label=label),
-        **more,
-    )
+def _button(label: str, class_name: str, edit: dict[str, Any], **more: Any) -> html.Button:
+    return html.Button(label, type="button", className=class_name, **attributes(data_edit=json.dumps(edit), **more))
 
 
-def _icon(name: str, label: str) -> html.Button:
-    return action(name, class_name="tool icon", title=label, **_aria(label=label))
+def _icon(name: str, label: str, **edit: Any) -> html.Button:
+    return _button("", "tool icon", edit, title=label, aria_label=label, data_icon=name)
 
 
-def _header(config: dict[str, Any], tools: Sequence[Tool]) -> html.Section:
-    examples = [
-        {"group": model["title"], "items": items}
-        for model in config["models"]
-        if (
-            items := [
-                {"value": e["key"], "label": e["title"].replace("R0", "R₀")}
-                for e in config["examples"]
-                if e["scenario"]["model"] == model["name"]
-            ]
-        )
+def _enlarge(label: str, card: str) -> html.Button:
+    more = attributes(aria_label=label, aria_pressed="false", data_icon="enlarge", data_toggle=f"enlarged.{card}")
+    return html.Button(type="button", className="tool icon", title=label, **more)
+
+
+def _slot(tools: Sequence[Tool], name: Slot) -> list[Block]:
+    parts = [tool.slots[name] for tool in tools if name in tool.slots]
+    return [each for part in parts for each in (part if isinstance(part, list) else [part])]
+
+
+def _header(pickers: Block, tools: Sequence[Tool]) -> html.Section:
+    history = [
+        _icon("undo", "Undo", history="undo"),
+        _icon("redo", "Redo", history="redo"),
+        _icon("reset", "Reset to the scenario as opened", history="reset"),
     ]
-    menus = [
-        _menu("model", "Model", [{"value": m["name"], "label": m["title"]} for m in config["models"]], "", 52),
-        _menu("example", "Example", examples, "wide example", 66),
-        _menu(
-            "country",
-            "Country",
-            [{"value": c["code"], "label": c["name"]} for c in config["countries"]],
-            "",
-            62,
-            searchable=True,
-        ),
-        _menu("year", "Year", [str(year) for year in config["years"]], "narrow", placeholder="Year"),
-    ]
-    history = [_icon("undo", "Undo"), _icon("redo", "Redo"), _icon("reset", "Reset to the scenario as opened")]
     buttons = [
-        action("swap", "Tabs", "tool while-presenting", title="Show the tabs in place of the two figures"),
-        *(action(tool.id, tool.label) for tool in tools),
-        action("stop-presenting", "Stop presenting", "tool while-presenting", title="Escape"),
+        _button(
+            tool.label, "tool", {"options": {f"dialog.{tool.id}": True}}, id=f"{tool.id}-button", data_action=tool.id
+        )
+        for tool in tools
+        if tool.label
     ]
     # Not a <header>: each of Mantine's dialogs brings one, and a page should have no more.
     return html.Section(
         [
-            action("skip", "Skip to the results", "button skip"),
+            _button("Skip to the results", "button skip", {"focus": "results"}),
             html.H1("epilexis"),
-            html.Div(menus, className="choices"),
+            html.Div(pickers, className="choices"),
             html.Div(history, className="history"),
-            html.Div(buttons, className="tools"),
-            _icon("theme", "Switch between light and dark"),
+            html.Div([*buttons, *_slot(tools, "header")], className="tools"),
+            dmc.ColorSchemeToggle(
+                className="tool icon",
+                unstyled=True,
+                **attributes(aria_label="Switch between light and dark", data_icon="theme"),
+            ),
         ],
         className="top",
-        **_aria(label="Scenario and tools"),
+        **attributes(aria_label="Scenario and tools"),
     )
 
 
-def _headline() -> html.Section:
-    notes = html.Details([html.Summary(id="notes-count"), html.Ul(id="notes-list")], id="notes", hidden=True)
-    return html.Section(
-        [
-            html.Div(id="messages", role="alert"),
-            html.Div([html.Dl(id="numbers"), html.Dl(id="details"), html.P(id="sentence")], id="headline-results"),
-            html.Div([html.P(id="about"), notes], className="footnotes"),
-            html.P(id="announcement", className="sr-only", role="status"),
-        ],
-        className="card headline",
-        **_aria(label="Headline results"),
+def _card(key: str, title: str, *body: Block, **more: Any) -> html.Section:
+    head = [
+        html.Div([html.H2(title), explain(key)], className="figure-title"),
+        html.B(id=f"{key}-glance", className="glance", **attributes(aria_hidden="true")),
+        html.Div(id=f"{key}-tools", className="card-tools"),
+        _enlarge(f"Enlarge: {title}", key),
+    ]
+    return html.Section([html.Div(head, className="card-head"), *body], className=f"card {key}", **attributes(**more))
+
+
+def _tab_body(tab: Tab) -> html.Div:
+    answer = [
+        html.Div(id=f"tab-{tab.id}-messages", role="alert"),
+        html.Div(id=f"tab-{tab.id}-blocks", className="blocks"),
+        html.Div(id=f"tab-{tab.id}-progress", className="tab-progress"),
+    ]
+    return html.Div([tab.layout, html.Div(answer, className="answer")], className="tab-body", tabIndex=0)
+
+
+def _tab_card(task: str, tabs: Sequence[Tab]) -> Block:
+    if len(tabs) == 1:
+        return html.Div(html.Div(_tab_body(tabs[0]), className="tab-panel"), className="card tabs")
+    names = dmc.TabsList([dmc.TabsTab(tab.label, value=tab.id) for tab in tabs])
+    panels = [dmc.TabsPanel(_tab_body(tab), value=tab.id, className="tab-panel") for tab in tabs]
+    enlarge = _enlarge("Enlarge the tabs", "tabs") if task == EXPLORE else None
+    return dmc.Tabs(
+        [names, enlarge, *panels], id={"type": "tabs", "task": task}, value=tabs[0].id, className="card tabs"
     )
 
 
-def _card(key: str, title: str, body: html.Div) -> html.Section:
-    tools = html.Div(id=f"{key}-tools", className="card-tools")
-    glance = html.B(className="glance", **_aria(hidden="true"))
-    head = html.Div([html.H2(title), glance, tools, _icon("enlarge", f"Enlarge: {title}")], className="card-head")
-    return html.Section([head, body], className=f"card {key}")
-
-
-def _tabs(tabs: Sequence[Tab]) -> dmc.Tabs:
-    names = dmc.TabsList([dmc.TabsTab(tab.label, value=tab.id, id=f"tab-{tab.id}") for tab in tabs])
+def _tasks(tabs: Sequence[Tab], tools: Sequence[Tool]) -> dmc.Tabs:
+    tasks = {task_of(tab): [each for each in tabs if task_of(each) == task_of(tab)] for tab in tabs}
+    figures = [
+        _card("surface", "By age and time", results.surface_frame(), data_watched=""),
+        _card("diagram", "Bifurcation diagram", *results.diagram_frame(), *_slot(tools, "diagram")),
+    ]
     panels = [
         dmc.TabsPanel(
-            html.Div(
-                [tab.layout, html.Div(id=f"tab-{tab.id}-blocks", className="blocks")], className="tab-body", tabIndex=0
-            ),
-            value=tab.id,
+            [*(figures if task == EXPLORE else []), _tab_card(task, own)],
+            value=task,
+            className="task explore" if task == EXPLORE else "task",
         )
-        for tab in tabs
+        for task, own in tasks.items()
     ]
-    return dmc.Tabs(
-        [names, _icon("enlarge", "Enlarge the tabs"), *panels], id="tabs", value=tabs[0].id, className="card tabs"
-    )
-
-
-def _side() -> html.Div:
-    lesson = [html.Div(id="lesson-text", tabIndex=0, **_aria(live="polite")), html.Div(id="lesson-buttons")]
-    return html.Div(
-        [
-            html.Nav(id="lesson-head", **_aria(label="Steps of the lesson")),
-            html.Aside(id="controls", className="panel", **_aria(label="Parameters")),
-            html.Section(lesson, id="lesson", **_aria(label="Lesson")),
-        ],
-        className="side",
-    )
+    names = dmc.TabsList([dmc.TabsTab(task, value=task) for task in tasks], **attributes(aria_label="Tasks"))
+    bar = html.Div([names, html.P(TAGLINE, className="tagline")], className="task-bar")
+    return dmc.Tabs([bar, results.headline_frame(), *panels], id="tasks", value=EXPLORE, className="tasks")
 
 
 def _dialog(tool: Tool) -> dmc.Modal:
-    close: Any = _aria(label="Close")
+    close: Any = attributes(aria_label="Close")
+    title = "Help" if tool.label == "?" else tool.label
     return dmc.Modal(
-        tool.dialog, id=f"{tool.id}-dialog", title=tool.label, size=tool.size, zIndex=1150, closeButtonProps=close
+        tool.dialog, id=f"{tool.id}-dialog", title=title, size=tool.size, zIndex=1150, closeButtonProps=close
     )
+
+
+def progress(done: float) -> list[Block]:
+    """The bar under a tab that is filling in."""
+    bar = dmc.Progress(value=100 * done, size="sm", **attributes(aria_label="Share of the work done"))
+    stop, resume = (
+        blocks.button("Stop", options={"stopped": True}),
+        blocks.button("Continue", options={"stopped": False}),
+    )
+    return [bar, html.Span(f"{done:.0%}", className="help"), stop, resume]
 
 
 def page(
-    config: dict[str, Any], tabs: Sequence[Tab], tools: Sequence[Tool], lanes: Iterable[str]
+    pickers: Block, panel: Block, tabs: Sequence[Tab], tools: Sequence[Tool], stores: Sequence[dcc.Store]
 ) -> dmc.MantineProvider:
-    surface = html.Div(
-        [html.Div(id=f"surface-{form}", className="figure", hidden=form != "map") for form in ("map", "3d", "profile")],
-        id="surface",
-    )
-    results = [
-        _headline(),
-        _card("surface", "By age and time", surface),
-        _card("diagram", "Bifurcation diagram", html.Div(id="diagram", className="figure")),
-        _tabs(tabs),
-        html.Div([html.Div(id="toast"), html.Div(id="connection")], className="floating", role="status"),
-    ]
-    main = html.Main(results, id="results", className="results", tabIndex=-1)
+    """The whole layout: `pickers` in the header, `panel` at the side, and the tabs in the results area."""
+    side = html.Div([*_slot(tools, "above-panel"), panel, *_slot(tools, "below-panel")], className="side")
+    main = html.Main(_tasks(tabs, tools), id="results", className="results", tabIndex=-1)
     return dmc.MantineProvider(
         [
-            html.Div([_header(config, tools), _side(), main], className="shell"),
+            html.Div([_header(pickers, tools), side, main], className="shell"),
             *(_dialog(tool) for tool in tools if tool.dialog is not None),
-            dcc.Store(id="config", data=config),
-            *(dcc.Store(id=f"{lane}-{end}") for lane in lanes for end in ("request", "reply")),
+            *_slot(tools, "page"),
+            dmc.NotificationContainer(id="toasts", position="bottom-center", zIndex=1200, containerWidth=560),
+            html.Div(html.P("Reconnecting… Your work is safe in this tab."), id="connection", role="status"),
+            html.Div(list(stores), hidden=True),
         ],
-        id="provider",
+        defaultColorScheme="auto",
         theme={"colors": {"accent": _TEAL}, "primaryColor": "accent", "defaultRadius": "6px"},
     )

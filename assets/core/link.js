@@ -1,55 +1,58 @@
-/* A scenario as a fragment: "v1." + base64url(zlib(JSON)). zlib carries the checksum. models/links.py is its twin. */
-((E) => {
+/* A scenario as a fragment: "v1." + base64url(zlib(JSON)). zlib carries the checksum. scenario/links.py is its twin. */
+epilexis.link = (() => {
   const PREFIX = "v1.";
-  const MAX_UNPACKED = 2_000_000;
+  const MAX_UNPACKED_BYTES = 2_000_000;
+  const supported = () => "CompressionStream" in window && "DecompressionStream" in window;
+  const TOO_OLD =
+    "This browser is too old to read or make links. Use Chrome or Edge 110, Firefox 121, Safari 16.4 or a later one.";
 
+  /** @param {BlobPart} bytes @param {CompressionStream} transform */
   async function pipe(bytes, transform, limit = Infinity) {
     const reader = new Blob([bytes]).stream().pipeThrough(transform).getReader();
     const chunks = [];
-    for (let size = 0, step; !(step = await reader.read()).done; chunks.push(step.value)) {
-      if ((size += step.value.length) > limit) throw new RangeError();
+    for (let size = 0, step = await reader.read(); !step.done; step = await reader.read()) {
+      size += step.value.length;
+      if (size > limit) throw new RangeError();
+      chunks.push(step.value);
     }
     return new Uint8Array(await new Blob(chunks).arrayBuffer());
   }
 
+  /** @param {Json} scenario */
   async function encode(scenario) {
+    if (!supported()) throw new Error(TOO_OLD);
     const packed = await pipe(JSON.stringify(scenario), new CompressionStream("deflate"));
     const text = btoa(Array.from(packed, (byte) => String.fromCharCode(byte)).join(""));
     return PREFIX + text.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
   }
 
+  /** Throws an error whose message is for the user. @param {string} fragment */
   async function decode(fragment) {
-    if (!fragment.startsWith(PREFIX)) {
-      throw new Error(/^v\d+\./.test(fragment) ? "It was made by a newer version of epilexis." : "It does not hold a scenario.");
-    }
+    /** @param {string} why */
+    const damaged = (why) => new Error(`This link is damaged. ${why}`);
+    if (!/^v\d+\./.test(fragment)) throw damaged("It does not hold a scenario.");
+    if (!fragment.startsWith(PREFIX)) throw new Error("This link was made by a newer version of epilexis.");
+    if (!supported()) throw new Error(TOO_OLD);
     try {
       const text = atob(fragment.slice(PREFIX.length).replaceAll("-", "+").replaceAll("_", "/"));
-      const bytes = await pipe(Uint8Array.from(text, (c) => c.charCodeAt(0)), new DecompressionStream("deflate"), MAX_UNPACKED);
+      const packed = Uint8Array.from(text, (letter) => letter.charCodeAt(0));
+      const bytes = await pipe(packed, new DecompressionStream("deflate"), MAX_UNPACKED_BYTES);
       return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
     } catch (error) {
-      throw new Error(error instanceof RangeError
-        ? "It unpacks to more than 2 MB."
-        : "It was cut short or changed on its way. Ask for the whole link, and copy all of it.");
+      if (error instanceof RangeError) throw damaged("It unpacks to more than 2 MB.");
+      throw damaged("It was cut short or changed on its way. Ask for the whole link, and copy all of it.");
     }
   }
 
-  const url = async (scenario = E.state.get()) => `${location.href.split("#")[0]}#${await encode(scenario)}`;
-
-  // Browsers limit how often the address may change, so a drag writes it only a few times a second.
-  let timer = null;
+  /** Write the scenario into the address. */
   async function save() {
-    timer = null;
-    const scenario = E.state.get();
+    const scenario = epilexis.state.get();
+    if (!supported() || !scenario) return;
     const fragment = await encode(scenario);
-    if (scenario === E.state.get()) history.replaceState(history.state, "", `#${fragment}`);
+    if (scenario === epilexis.state.get()) history.replaceState(history.state, "", `#${fragment}`);
   }
-  E.on("scenario", () => {
-    if (timer && E.state.dragging) return;
-    clearTimeout(timer);
-    timer = setTimeout(save, E.state.dragging ? 400 : 0);
-  });
 
-  /** Read one option from the address's query, or write {name: value}, where null removes. */
+  /** Read one option from the address's query, or write {name: value}, where null removes. @param {string | Json} wanted */
   function option(wanted) {
     const address = new URL(location.href);
     if (typeof wanted === "string") return address.searchParams.get(wanted);
@@ -60,5 +63,6 @@
     history.replaceState(history.state, "", address);
   }
 
-  E.link = { encode, decode, url, save, option };
-})(window.epilexis);
+  const url = async (scenario = epilexis.state.get()) => `${location.href.split("#")[0]}#${await encode(scenario)}`;
+  return { decode, url, save, option };
+})();

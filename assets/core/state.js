@@ -1,53 +1,62 @@
 /* The scenario, which is all the state there is, with undo and redo; and the view options, which are not saved. */
-((E) => {
-  const DEPTH = 200;
-  let current = null; // never changed in place
-  let settled = null; // the scenario before the gesture under way
-  let origin = null; // what Reset returns to
-  let past = [];
-  let future = [];
+epilexis.state = (() => {
+  const UNDO_STEPS = 200;
+  /** @type {any} */ let current = null; // never changed in place
+  /** @type {any} */ let settled = null; // the scenario before the gesture under way
+  /** @type {any} */ let origin = null; // what Reset returns to
+  /** @type {Json[]} */ let past = [];
+  /** @type {Json[]} */ let future = [];
+  /** @type {(() => void)[]} */ const listeners = [];
   let dragging = false;
 
+  /** @param {any} root @param {string} [path] */
   const read = (root, path) => (path ? path.split(".").reduce((node, key) => node?.[key], root) : root);
 
-  /** Write `value` at a dotted path of a draft; undefined removes the key. */
+  /** Write at a dotted path of a draft; null or undefined removes. @param {Json} draft @param {string} path @param {any} value */
   function write(draft, path, value) {
     const keys = path.split(".");
-    const last = keys.pop();
+    const last = /** @type {string} */ (keys.pop());
     const parent = keys.reduce((node, key) => {
       if (!Object.hasOwn(node, key) || typeof node[key] !== "object" || node[key] === null) node[key] = {};
       return node[key];
     }, draft);
-    if (value === undefined) delete parent[last];
+    if (value === undefined || value === null) delete parent[last];
     else parent[last] = value;
   }
 
-  /** Pinned scenarios travel with the scenario but are no part of what it describes. */
-  const withoutPins = (scenario) => (scenario?.pinned ? (({ pinned, ...own }) => own)(scenario) : scenario);
-  const keepingPins = (scenario) => (Array.isArray(current?.pinned) ? { ...withoutPins(scenario), pinned: current.pinned } : withoutPins(scenario));
+  /** Pinned scenarios travel with the scenario but are no part of what it describes. @param {Json} scenario */
+  const withoutPins = ({ pinned: _, ...own }) => own;
 
-  function announce() {
-    E.emit("scenario", withoutPins(current));
-    E.emit("change");
+  /** The pins stay, unless the scenario brings a list of its own; an empty one clears them. @param {Json} scenario */
+  function withPins(scenario) {
+    const pinned = scenario.pinned ?? current?.pinned;
+    return pinned && pinned.length !== 0 ? { ...scenario, pinned } : withoutPins(scenario);
   }
 
+  function announce() {
+    for (const listener of listeners) listener();
+  }
+
+  /** One undo step; or with `live`, part of a drag that `commit` ends. @param {Json} next */
   function replace(next, { live = false } = {}) {
-    if (live === dragging && E.same(next, current)) return;
-    current = next;
-    dragging = live;
+    if (live === dragging && epilexis.same(next, current)) return;
+    [current, dragging] = [next, live];
     if (!live) {
-      if (settled && !E.same(settled, next)) [past, future] = [[...past.slice(-DEPTH), settled], []];
+      if (settled && !epilexis.same(settled, next)) [past, future] = [[...past.slice(-UNDO_STEPS), settled], []];
       settled = next;
     }
     announce();
   }
 
-  function update(edit, options) {
+  /** @param {Json} changes by dotted path @param {{live?: boolean}} [how] */
+  function change(changes, how) {
+    if (!current) return;
     const draft = structuredClone(current);
-    edit(draft);
-    replace(draft, options);
+    for (const [path, value] of Object.entries(changes)) write(draft, path, value);
+    replace(draft, how);
   }
 
+  /** @param {Json[]} from @param {Json[]} to */
   function travel(from, to) {
     if (dragging || !from.length) return;
     to.push(current);
@@ -55,41 +64,51 @@
     announce();
   }
 
-  E.state = {
-    read, write, replace, update,
+  return {
+    read,
+    write,
+    replace,
+    change,
+    withPins,
+    /** @param {string} [path] */
     get: (path) => read(current, path),
-    set: (path, value, options) => update((draft) => write(draft, path, value), options),
+    /** @param {string} path @param {any} value @param {{live?: boolean}} [how] */
+    set: (path, value, how) => change({ [path]: value }, how),
     commit: () => replace(current),
-    /** The scenario without its pins. */
-    own: () => withoutPins(current),
-    /** The pins stay, unless the scenario brings a list of its own; an empty one clears them. */
-    load(opened) {
-      const scenario = !opened.pinned ? keepingPins(opened) : opened.pinned.length === 0 ? withoutPins(opened) : opened;
+    own: () => current && withoutPins(current),
+    /** Hear of every change to the scenario, also in mid-drag. @param {() => void} listener */
+    subscribe: (listener) => listeners.push(listener),
+    /** Begin from a scenario, which Reset then returns to. @param {Json} scenario */
+    open(scenario) {
       origin = withoutPins(scenario);
-      E.emit("load", scenario);
-      if (dragging || !E.same(scenario, current)) replace(scenario);
+      if (dragging || !epilexis.same(withPins(scenario), current)) replace(withPins(scenario));
       else announce();
     },
     undo: () => travel(past, future),
     redo: () => travel(future, past),
-    reset: () => origin && replace(keepingPins(origin)),
-    get dragging() { return dragging; },
-    get canUndo() { return past.length > 0; },
-    get canRedo() { return future.length > 0; },
-    get canReset() { return !E.same(origin, withoutPins(current)); },
-  };
-
-  const options = {};
-  E.view = {
-    get: (name) => options[name],
-    /** Every option whose name starts with "prefix.", keyed by the rest of the name. */
-    group: (prefix) => Object.fromEntries(Object.entries(options)
-      .filter(([name]) => name.startsWith(`${prefix}.`)).map(([name, value]) => [name.slice(prefix.length + 1), value])),
-    set(name, value) {
-      if (E.same(options[name], value)) return;
-      options[name] = value;
-      E.emit(`view:${name}`, value);
-      E.emit("change");
+    reset: () => origin && replace(withPins(origin)),
+    able: () => ({ undo: past.length > 0, redo: future.length > 0, reset: !epilexis.same(origin, withoutPins(current)) }),
+    get dragging() {
+      return dragging;
     },
   };
-})(window.epilexis);
+})();
+
+epilexis.options = (() => {
+  /** @type {Json} */ let values = {};
+  /** @type {((name: string, value: any) => void)[]} */ const listeners = [];
+  return {
+    all: () => values,
+    /** @param {string} name */
+    get: (name) => values[name],
+    /** @param {string} name @param {any} value null removes it */
+    set(name, value) {
+      if (epilexis.same(values[name] ?? null, value ?? null)) return;
+      values = { ...values, [name]: value };
+      if (value === null || value === undefined) delete values[name];
+      for (const listener of listeners) listener(name, value);
+    },
+    /** @param {(name: string, value: any) => void} listener */
+    subscribe: (listener) => listeners.push(listener),
+  };
+})();

@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from ...models.numerics.curves import Array
 from ...models.results import Chart, Series
 from .common import (
     COLOUR_SCALE,
@@ -88,25 +90,23 @@ def _typeset(chart: Chart) -> Chart:
     )
 
 
-def chart(chart: Chart, *, log: bool = False) -> Figure:
-    chart = _typeset(_in_everyday_units(chart))
-    summary = chart.caption or f"{chart.title}: {chart.z_label or chart.y_label} against {chart.x_label}."
-    axes = {"xaxis": axis(chart.x_label), "yaxis": axis(chart.y_label)}
-    if chart.z is not None and chart.x is not None and chart.y is not None:
-        low, high = float(np.nanmin(chart.z)), float(np.nanmax(chart.z))
-        place = f"{plain(chart.x_label)}: %{{x}}<br>{plain(chart.y_label)}: %{{y}}"
-        trace = {
-            "type": "heatmap",
-            "x": array(chart.x),
-            "y": array(chart.y),
-            "z": array(chart.z),
-            "zmin": min(0.0, low),
-            "zmax": (high if high > low else 2 * high) or 1,  # an even map takes the middle colour
-            "colorscale": COLOUR_SCALE,
-            "colorbar": colour_bar(chart.z_label),
-            "hovertemplate": f"{place}<br>%{{z:.3~g}}<extra></extra>",
-        }
-        return figure(chart.key, chart.title, summary, [trace], **axes)
+def _map(chart: Chart, x: Array, y: Array, z: Array) -> Trace:
+    low, high = float(np.nanmin(z)), float(np.nanmax(z))
+    place = f"{plain(chart.x_label)}: %{{x}}<br>{plain(chart.y_label)}: %{{y}}"
+    return {
+        "type": "heatmap",
+        "x": array(x),
+        "y": array(y),
+        "z": array(z),
+        "zmin": min(0.0, low),
+        "zmax": (high if high > low else 2 * high) or 1,  # an even map takes the middle colour
+        "colorscale": COLOUR_SCALE,
+        "colorbar": colour_bar(chart.z_label),
+        "hovertemplate": f"{place}<br>%{{z:.3~g}}<extra></extra>",
+    }
+
+
+def _lines(chart: Chart) -> list[Trace]:
     traces, unnamed = [], 0
     # Numbered states take their colours first, so that each has the same one in every chart.
     states = [series.name for series in chart.series if re.match(r"State \d", series.name) and not series.role]
@@ -116,6 +116,16 @@ def chart(chart: Chart, *, log: bool = False) -> Figure:
         number = states.index(series.name) if series.name in states else len(states) + unnamed
         traces += _traces(series, colour(role, number))
         unnamed += role not in ROLES and series.name not in states
+    return traces
+
+
+def _drawn(chart: Chart, log: bool) -> Figure:
+    summary = chart.caption or f"{chart.title}: {chart.z_label or chart.y_label} against {chart.x_label}."
+    axes = {"xaxis": axis(chart.x_label), "yaxis": axis(chart.y_label)}
+    if chart.x_range:
+        axes["xaxis"]["range"] = list(chart.x_range)
+    if chart.z is not None and chart.x is not None and chart.y is not None:
+        return figure(chart.key, chart.title, summary, [_map(chart, chart.x, chart.y, chart.z)], **axes)
     axes["yaxis"] |= {"type": "log"} if log else {"rangemode": "tozero"}
     if any(series.x.min(initial=0) < 0 for series in chart.series):  # then the sign matters, as for eigenvalues
         axes["xaxis"] |= {"zeroline": True, "zerolinecolor": "var(--muted)", "rangemode": "tozero"}
@@ -124,6 +134,19 @@ def chart(chart: Chart, *, log: bool = False) -> Figure:
     if scattered and not any(series.y.any() for series in chart.series):  # or the points would be cut in half
         axes["yaxis"]["range"] = [-1, 1]
     return figure(
-        chart.key, chart.title, summary, traces, **axes,
+        chart.key, chart.title, summary, _lines(chart), **axes,
         showlegend=named, hovermode="closest" if scattered else "x unified", bargap=0.08,
     )  # fmt: skip
+
+
+class ChartFigure(dict[str, Any]):
+    """A figure that remembers the exact numbers behind it, for export."""
+
+    source: Chart
+
+
+def chart(chart: Chart, *, log: bool = False) -> Figure:
+    """The figure of a chart, with shares in everyday units. `log` is for the vertical axis."""
+    drawn = ChartFigure(_drawn(_typeset(_in_everyday_units(chart)), log))
+    drawn.source = chart
+    return drawn

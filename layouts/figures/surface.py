@@ -1,10 +1,10 @@
-"""The age × time map. The browser builds the 3D view from the same numbers."""
+"""The age × time surface: as a map, in 3D, and as the frames of a film."""
 
 import numpy as np
 
 from ...models.numerics.curves import Array
 from ...models.results import Run
-from .common import COLOUR_SCALE, Figure, Trace, array, axis, colour_bar, digits, figure, share_unit
+from .common import COLOUR_SCALE, Figure, Trace, array, axis, colour, colour_bar, digits, figure, line, share_unit
 
 MOST_TIMES, MOST_AGES = 260, 130
 DECADES = 5  # that a log scale spans at most
@@ -79,4 +79,49 @@ def surface(run: Run, quantity: str, *, log: bool = False, all_ages: bool = Fals
         xaxis=axis("Time (years)", range=[0, float(run.times[-1])], showgrid=False),
         yaxis=axis(age_label, range=[first, oldest], showgrid=False),
         uirevision="surface", meta={"cropped": oldest < last},
+    )  # fmt: skip
+
+
+def solid(flat: Figure) -> Figure:
+    """A map from `surface` in 3D. The colour bar gives the height, so that axis has no labels to crowd the others."""
+    trace, layout = flat["data"][0], flat["layout"]
+    kept = ("x", "y", "z", "customdata", "colorscale", "colorbar", "hovertemplate")
+    sheet = {key: trace[key] for key in kept if key in trace} | {
+        "type": "surface",
+        "cmin": trace["zmin"],
+        "cmax": trace["zmax"],
+        "lighting": {"ambient": 0.85, "diffuse": 0.4, "specular": 0.02},
+    }
+    plain_axis = {"gridcolor": "var(--line)", "showbackground": False, "zeroline": False, "showspikes": False}
+    labelled = plain_axis | {"nticks": 5, "tickangle": 0, "tickfont": {"size": 12}}
+    scene = {
+        "xaxis": labelled | {"title": layout["xaxis"]["title"]},
+        "yaxis": labelled | {"title": {"text": "Age (years)"}},
+        "zaxis": plain_axis | {"title": {"text": ""}, "showticklabels": False, "nticks": 4},
+        "aspectmode": "manual",
+        "aspectratio": {"x": 1.9, "y": 1.3, "z": 0.6},
+        "camera": {"eye": {"x": -0.9, "y": -1.75, "z": 1.1}, "center": {"x": -0.05, "z": -0.35}},
+    }
+    view = {"scene": scene, "margin": {"l": 0, "r": 0, "t": 6, "b": 6}, "uirevision": "3d"}
+    return flat | {"id": "surface-3d", "data": [sheet], "layout": view}
+
+
+def profile(flat: Figure, role: str) -> Figure:
+    """A map from `surface` as age profiles. assets/views/player.js fills in the heights of each frame."""
+    trace = flat["data"][0]
+    if "customdata" in trace:
+        scale = {"type": "log", "range": [trace["zmin"], trace["zmax"] + 0.1]}
+    else:
+        scale = {"range": [0, 1.05 * trace["zmax"]]}
+    along = {"x": trace["y"], "hovertemplate": "Age %{x:.3~g}: %{y:.2~r}<extra></extra>"}
+    lines = [
+        line([], [], "At the start", "var(--neutral)", "dash", 1.5) | along,
+        line([], [], "In the year shown", colour(role), width=3) | along,
+    ]
+    title = flat["title"].removesuffix(" and time")
+    return figure(
+        "profile", title, f"{title}, a year at a time. {flat['summary']}", lines,
+        xaxis=flat["layout"]["yaxis"] | {"fixedrange": True},
+        yaxis={"title": {"text": trace["colorbar"]["title"]["text"]}, "fixedrange": True, **scale},
+        showlegend=True,
     )  # fmt: skip

@@ -5,11 +5,14 @@ from epilexis.models.scenario.links import to_link
 
 SCREEN = {"width": 1440, "height": 900}
 QUIET = """async () => {
-  for (let calm = 0, end = Date.now() + 60000; calm < 3; ) {
+  for (let calm = 0, end = Date.now() + 60000; calm < 4; ) {
     if (Date.now() > end) throw new Error("The page never came to rest.");
     await new Promise((resolve) => setTimeout(resolve, 25));
-    const { stage, busy } = document.documentElement.dataset;
-    calm = stage && busy !== "true" && window.Plotly ? calm + 1 : 0;
+    const { stage, asking, waiting } = document.documentElement.dataset;
+    const frames = [...document.querySelectorAll(".frame")];
+    const drawing = frames.some((frame) => frame.offsetParent && !frame.querySelector(".main-svg"));
+    const busy = asking !== undefined || waiting === "true" || document.querySelector("._dash-loading-callback");
+    calm = stage && !busy && !drawing ? calm + 1 : 0;
   }
 }"""
 
@@ -29,18 +32,17 @@ class User:
 
     def load(self, scenario):
         """Open a scenario without loading the page again."""
-        self.page.evaluate("scenario => epilexis.open(scenario)", scenario)
+        self.page.evaluate("scenario => epilexis.edit({ open: scenario })", scenario)
         return self.wait()
 
     def start_again(self):
         self.page.keyboard.press("Escape")
         self.page.set_viewport_size(SCREEN)
         self.page.evaluate("""() => {
-          if (document.documentElement.hasAttribute("data-presenting")) epilexis.emit("action:stop-presenting");
-          epilexis.tabs.select(epilexis.config.tabs[0].id);
-          document.getElementById("controls").replaceChildren();
-          epilexis.state.set("pinned", undefined); // pins outlive the opening of an example
-          epilexis.openExample(epilexis.config.examples[0].key);
+          const cleared = Object.keys(epilexis.options.all()).filter((name) => name.includes("."));
+          epilexis.edit({ options: { ...Object.fromEntries(cleared.map((name) => [name, null])), tab: "age" } });
+          const [first] = Object.values(dash_component_api.getLayout("config").props.data.examples);
+          epilexis.edit({ open: { ...first, pinned: [] } });
         }""")
         return self.wait()
 
@@ -67,7 +69,9 @@ class User:
 
     def figure(self, key):
         """The traces that Plotly now has for a figure."""
-        return self.page.locator(f"[data-figure={key}]:visible .plot").evaluate("plot => JSON.stringify(plot.data)")
+        return self.page.locator(f"[data-figure={key}]:visible .js-plotly-plot").evaluate(
+            "plot => JSON.stringify(plot.data)"
+        )
 
     def messages(self):
         return self.page.locator("#messages").inner_text()
@@ -96,8 +100,10 @@ class User:
         return self.wait()
 
     def tab(self, name):
-        self.page.get_by_role("tab", name=name).click()
-        return self.wait().page.get_by_role("tabpanel")
+        """Open a task, or with "Task/Tab" one of its tabs."""
+        for label in name.split("/"):
+            self.page.get_by_role("tab", name=label, exact=True).click()
+        return self.wait().page.locator(".tab-panel:visible")
 
     @staticmethod
     def centre(element):

@@ -1,0 +1,189 @@
+"""The three kinds of callback. Each runs inside the work budget, and shows a bad input as a message.
+
+- `action`: an ordinary Dash callback, for a button or an upload.
+- `view`: keeps part of the page up to date with the scenario. assets/core/views.js decides when to ask.
+- `endpoint`: answers `epilexis.ask` in a script.
+
+Views and endpoints pass through the newest-value gate, assets/core/gate.js, and must be safe to repeat.
+"""
+
+import logging
+import traceback
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import wraps
+from typing import Any, Literal
+
+from dash import ClientsideFunction, Input, Output, callback, clientside_callback, no_update, set_props
+
+from .. import models
+from ..layouts import blocks
+from ..layouts.blocks import Updates
+from ..models import InputError, SolverError
+from .admission import Admission, Job
+from .request import Request, Step
+
+__all__ = ["Request", "Step", "Updates", "action", "edit", "endpoint", "explain", "respond", "view"]
+
+Refusal = InputError | SolverError
+Answer = Callable[[Request], Any]
+
+BUDGET_SECONDS = 5.0  # of processor time for one request
+ENDPOINTS: dict[str, Answer] = {}
+VIEWS: dict[str, dict[str, Any]] = {}  # each view's settings, as the browser reads them
+_FAULT = "The server could not answer. Undo the last change, or reload the page."
+_admission = Admission()
+_log = logging.getLogger("epilexis")
+
+
+def explain(error: Refusal) -> str:
+    """An error as one sentence."""
+    if isinstance(error, InputError):
+        return f"{error.path}: {error.message}" if error.path else error.message
+    return str(error)
+
+
+def edit(changes: Mapping[str, Any] | None = None, **more: Any) -> None:
+    """From inside a callback, and once only, change the scenario as one undo step. docs/page-internals.md has the keys.
+
+    >>> edit({"horizon": 50}, options={"tab": "time"}, toast="The run is longer.")  # doctest: +SKIP
+    """
+    set_props("edit", {"data": {"changes": changes, **more}})
+
+
+def action(
+    *dependencies: Any, errors: str = "", seconds: float = BUDGET_SECONDS, **options: Any
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """`dash.callback`, never called as the page loads.
+
+    A refusal is shown in the component whose id is `errors`, or else as a toast. `seconds` is its work budget.
+    """
+
+    def register(function: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(function)
+        def guarded(*values: Any, **named: Any) -> Any:
+            try:
+                if errors:
+                    set_props(errors, {"children": None})
+                with models.budget(seconds):
+                    return function(*values, **named)
+            except (InputError, SolverError) as error:
+                if errors:
+                    set_props(errors, {"children": blocks.notice(explain(error), "error")})
+                else:
+                    edit(toast=explain(error))
+                return no_update
+
+        callback(*dependencies, prevent_initial_call=True, **options)(guarded)
+        return function
+
+    return register
+
+
+def respond(name: str, data: Any) -> dict[str, Any]:
+    """An endpoint's or a view's reply: {"result"}, or {"error": {"kind", "message", "path"}}."""
+    try:
+        with models.budget(BUDGET_SECONDS):
+            return {"result": ENDPOINTS[name](Request.of(data))}
+    except InputError as error:
+        return {"error": {"kind": "input", "message": error.message, "path": error.path}}
+    except SolverError as error:
+        return {"error": {"kind": "solver", "message": str(error), "path": ""}}
+
+
+def _whole(value: Any) -> int:
+    return value if isinstance(value, int) and 0 <= value < 2**53 else 0
+
+
+def _mapping(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def serve(name: str, message: Any) -> dict[str, Any]:
+    """The reply to the gate's {"serial", "page", "waited_ms", "data"}: as `respond`, or {"busy": true} at once."""
+    message = _mapping(message)
+    job = Job(str(message.get("page")), message.get("background") is True, _whole(message.get("waited_ms")) / 1000)
+    reply: dict[str, Any]
+    try:
+        with _admission.place(job) as admitted:
+            reply = respond(name, message.get("data")) if admitted else {"busy": True}
+    except Exception as error:  # the page would take a status 500 for a lost connection, and ask again
+        # Where, but not what: an exception's text may quote a visitor's scenario.
+        _log.error("%s at\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
+        reply = {"error": {"kind": "server", "message": _FAULT, "path": ""}}
+    return reply | {"serial": _whole(message.get("serial"))}
+
+
+def endpoint(name: str) -> Callable[[Answer], Answer]:
+    """Make a function of a `Request` the answer to `epilexis.ask(name, data)`."""
+
+    def register(answer: Answer) -> Answer:
+        ENDPOINTS[name] = answer
+        request, reply = (f"{name}-request", "data"), (f"{name}-reply", "data")
+        callback(Output(*reply), Input(*request), prevent_initial_call=True)(lambda message: serve(name, message))
+        # Dash holds this back until the callback above has ended, and then runs it even if that one failed.
+        ended = ClientsideFunction("gate", "ended")
+        clientside_callback(ended, Input(*request), Input(*reply), prevent_initial_call=True)
+        return answer
+
+    return register
+
+
+def _view_request(data: dict[str, Any]) -> Request:
+    values = _mapping(data.get("options")) | {"scenario": data.get("scenario")}
+    return Request(values, data.get("dragging") is True, _whole(data.get("step")), _mapping(data.get("carry")))
+
+
+def view(
+    name: str,
+    *,
+    leads: bool = False,
+    pace: Literal["drag", "rest", "release"] = "release",
+    pause_ms: int = 0,
+    options: Sequence[str] = (),
+    when: Mapping[str, Collection[str] | bool] | None = None,
+    without: Sequence[str] = (),
+    dims: Sequence[str] = (),
+    errors: str | Callable[[Refusal, Request], Updates] = "",
+) -> Callable[[Answer], Answer]:
+    """Call a function of a `Request` whenever the scenario changes. It returns `Updates`, or a `Step` of them.
+
+    Args:
+        leads: whether the other views wait for this one, so that it has the server to itself.
+        pace: during a drag, ask as often as possible, when the hand rests, or only on release.
+        pause_ms: the least time between two requests during a drag.
+        options: names or prefixes of the view options that it reads. They arrive without the prefix.
+        when: options that must be set (True), or have one of some values, for it to be asked at all.
+        without: keys of the scenario that it does not depend on. They are not sent.
+        dims: ids of the components to dim while they are out of date.
+        errors: the id of a component to show a refusal in, or a function that gives the updates for one.
+    """
+
+    def refuse(error: Refusal, request: Request) -> Updates:
+        if callable(errors):
+            return errors(error, request)
+        return {errors: {"children": blocks.notice(explain(error), "error")}} if errors else {}
+
+    def register(answer: Answer) -> Answer:
+        def reply(message: Request) -> dict[str, Any]:
+            request = _view_request(message.data)
+            try:
+                with models.budget(BUDGET_SECONDS):
+                    step = Step.of(answer(request))
+            except (InputError, SolverError) as error:
+                return {"updates": refuse(error, request), "failed": True}
+            cleared = {errors: {"children": None}} if errors and isinstance(errors, str) else {}
+            return {"updates": cleared | step.result, "carry": step.carry, "more": step.done < 1}
+
+        VIEWS[name] = {
+            "leads": leads,
+            "pace": pace,
+            "pause": pause_ms,
+            "options": options,
+            "when": {key: wanted if isinstance(wanted, bool) else list(wanted) for key, wanted in (when or {}).items()},
+            "without": without,
+            "dims": dims,
+        }
+        endpoint(name)(reply)
+        return answer
+
+    return register
