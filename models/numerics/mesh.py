@@ -73,6 +73,10 @@ class Mesh:
     def _by_element(self, values: Array) -> Array:
         return values.reshape(len(self.widths), NODES, -1)
 
+    def outflows(self, values: Array) -> Array:
+        """The value at each element's right edge, from nodal values along the last axis."""
+        return values.reshape(*values.shape[:-1], -1, NODES) @ OUTFLOW
+
     def cumulative(self, values: Array) -> Array:
         """The integral from the start up to each node, for each column."""
         scaled = self._by_element(values) * self.widths[:, None, None]

@@ -87,6 +87,9 @@ class Rates:
         for birth in scenario.births:
             self.births[self.names.index(birth.child), self.names.index(birth.parent)] += birth.share
         self.births[0] += 1 - self.births.sum(axis=0)
+        # The compartments after the first in which newborns begin, and their rows of B.
+        self.children = 1 + np.flatnonzero(self.births[1:].any(axis=1))
+        self.inheritance = self.births[self.children]
 
     def _transfer(self, number: int) -> Transfer:
         flow, index, curve = self.scenario.flows[number], self.names.index, self.scenario.curve

@@ -121,6 +121,10 @@ class Compartments(Scenario):
         return bool(self.curve("season.transmission_amplitude").integral(self.max_age) > 0)
 
     @property
+    def averaged(self) -> bool:
+        return self.seasonal
+
+    @property
     def vaccination_paths(self) -> tuple[str, ...]:
         """The paths of the schedules that vaccinate."""
         return tuple(f"flows.{number}.rate" for number, flow in enumerate(self.flows) if flow.vaccination)

@@ -34,12 +34,7 @@ def routes(solved: SolvedSir) -> dict[str, float]:
 
 
 def _others(solved: SolvedSir) -> dict[str, float]:
-    scenario = solved.scenario
-    numbers = routes(solved) if scenario.born_infected else {}
-    if scenario.curve("vaccination").integral(scenario.max_age) > 0:
-        unvaccinated = solved.of(scenario.model_copy(update={"vaccination": 0.0}))
-        numbers["R0 without vaccination"] = unvaccinated.linear().r0(scenario.strength)
-    return numbers
+    return routes(solved) if solved.scenario.born_infected else {}
 
 
 def _without_source(solved: SolvedSir) -> dict[str, Scenario]:

@@ -42,6 +42,4 @@ def as_compartments(scenario: Sir) -> Compartments:
     swept = scenario.sweep.parameter
     kept = swept != "vertical" or vertical
     data["sweep"] = data["sweep"] | {"parameter": _moved(swept)} if kept else {"parameter": STRENGTH}
-    translated = Compartments.from_dict(data | history)
-    assert isinstance(translated, Compartments)
-    return translated
+    return Compartments.model_validate(data | history)
