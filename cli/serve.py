@@ -51,7 +51,7 @@ def _can_fork() -> bool:
 
 
 def _serve(server: Any, listener: socket.socket, workers: int) -> None:
-    from ..callbacks.turns import THREADS
+    from ..callbacks.admission import THREADS
 
     if _can_fork():
         from ..hosting import forking
