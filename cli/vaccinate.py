@@ -1,25 +1,27 @@
 """`epilexis vaccinate`"""
 
 import argparse
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..models import InputError, Scenario, critical_coverage, read_scenario
-from ..models.analysis import vaccination
-from ..models.analysis.endemic import r0_alone
-from ..models.analysis.systems import linear_system
+if TYPE_CHECKING:
+    from ..models import Scenario
 
 
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser("vaccinate", help="print the coverage that brings the reproduction number down to 1")
-    parser.add_argument("scenario", help="a scenario file")
+    parser.add_argument("scenario", help="a file, a link or an example's key")
     age = "of one dose in place of the scenario's vaccination, in years; left out, the scenario's own doses are used"
     parser.add_argument("--age", type=float, help=age)
     parser.add_argument("--efficacy", type=float, help="the share whom the dose at --age protects; default: 1")
     parser.set_defaults(run=run)
 
 
-def _programme(scenario: Scenario) -> dict[str, Any]:
+def _programme(scenario: "Scenario") -> dict[str, Any]:
     """The coverage that every one of the scenario's doses needs and, where reach matters, the answers for each."""
+    from ..models import critical_coverage
+    from ..models.analysis import vaccination
+    from ..models.analysis.endemic import r0_alone
+
     found: dict[str, Any] = {"critical_coverage": critical_coverage(scenario), "r0": r0_alone(scenario)[0]}
     if reaches := vaccination.reaches(scenario):
         found["reach"] = "independent" if "independent" in reaches.values() else "same"
@@ -32,6 +34,11 @@ def _programme(scenario: Scenario) -> dict[str, Any]:
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
+    from ..models import InputError, critical_coverage, read_scenario
+    from ..models.analysis import vaccination
+    from ..models.analysis.endemic import r0_alone
+    from ..models.analysis.systems import linear_system
+
     scenario = read_scenario(args.scenario)
     if args.age is None:
         if args.efficacy is not None:

@@ -27,13 +27,16 @@ def r0_text(value: float, error: float) -> str:
 
 
 def reach(scenario: Scenario) -> Remark | None:
-    """With several doses: which reach is assumed, and the answer under the other."""
+    """Where it matters whom the doses reach: which reach is assumed, and the answer under the other."""
     if not (reaches := vaccination.reaches(scenario)):
         return None
     own: Reach = "independent" if "independent" in reaches.values() else "same"
     other: Reach = "same" if own == "independent" else "independent"
     value, error = endemic.r0_alone(vaccination.with_reach(scenario, other))
-    crosses = (value > 1) != (endemic.threshold(scenario).r0 > 1)
+    assumed = endemic.threshold(scenario).r0
+    if r0_text(value, error) == r0_text(assumed, error):
+        return None
+    crosses = (value > 1) != (assumed > 1)
     side = f", which is {'above' if value > 1 else 'below'} the threshold" if crosses else ""
     return Remark(
         f"This assumes that {REACHES[own].lower()}. If {REACHES[other].lower()}, Rᵥ is {r0_text(value, error)}{side}.",

@@ -55,8 +55,9 @@ def coverage_text(needed: float | None) -> str:
     return "over 99.9%" if needed > 0.999 else f"{np.ceil(1000 * needed) / 10:.1f}%"
 
 
-def offer(dose: Dose) -> str:
-    return f"Give a dose to {dose.coverage:.0%} at {age_text(dose.age)}"
+def offer(doses: Sequence[Dose]) -> str:
+    what = "each dose" if len(doses) > 1 else f"a dose at {age_text(doses[0].age)}"
+    return f"Give {what} to {doses[0].coverage:.0%}"
 
 
 def doses_text(doses: Sequence[Dose]) -> str:

@@ -16,9 +16,11 @@ _YEARS_TO_RETURN = 40  # long enough to see the quiet years end
 _FIRST_COVERAGE = 0.9
 
 
-def _first_dose(scenario: Scenario) -> Dose:
-    """What is offered, and charted, while the scenario has no dose of its own."""
-    return Dose(age=min(1, scenario.max_age / 2), coverage=_FIRST_COVERAGE)
+def _dosed(scenario: Scenario) -> Scenario:
+    """The scenario, with a dose to offer and to chart if it has none of its own."""
+    if vaccination.doses_of(scenario):
+        return scenario
+    return vaccination.with_dose(scenario, min(1, scenario.max_age / 2), _FIRST_COVERAGE)
 
 
 def _changes(before: Scenario, after: Scenario) -> dict[str, Any]:
@@ -28,9 +30,8 @@ def _changes(before: Scenario, after: Scenario) -> dict[str, Any]:
 
 def _next_step(scenario: Scenario) -> Block:
     if not scenario.vaccinates:
-        dose = _first_dose(scenario)
-        dosed = vaccination.with_dose(scenario, dose.age, dose.coverage)
-        return blocks.button(vaccinate.offer(dose), _changes(scenario, dosed))
+        dosed = vaccination.with_coverage(_dosed(scenario), _FIRST_COVERAGE)
+        return blocks.button(vaccinate.offer(vaccination.doses_of(dosed)), _changes(scenario, dosed))
     if getattr(scenario.initial, "origin", "") == _FROM_UNVACCINATED:
         return blocks.text(vaccinate.RUNNING, "help")
     start = {"initial": {"from": _FROM_UNVACCINATED}, "horizon": max(scenario.horizon, _YEARS_TO_RETURN)}
@@ -104,9 +105,7 @@ def _by_coverage(scenario: Scenario, doses: list[Dose], own: bool, needed: float
 def answer(scenario: Scenario, options: Request) -> list[Block]:
     if not vaccination.can_vaccinate(scenario):
         return [blocks.text(vaccinate.NO_VACCINATION, "note")]
-    own = bool(vaccination.doses_of(scenario))
-    first = _first_dose(scenario)
-    dosed = scenario if own else vaccination.with_dose(scenario, first.age, first.coverage)
+    own, dosed = bool(vaccination.doses_of(scenario)), _dosed(scenario)
     doses, needed = vaccination.doses_of(dosed), vaccination.critical_coverage(dosed)
     verdict = vaccinate.verdict(doses, needed)
     if scenario.vaccinates and not own:

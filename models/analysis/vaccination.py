@@ -18,6 +18,7 @@ from ..numerics.curves import Array
 from ..scenario import schedules
 from ..scenario.base import Scenario
 from ..scenario.schedules import Dose, Doses, Reach
+from ..tabular import Tabular
 from . import endemic, systems
 
 # `harm_by_coverage` uses this where a scenario has no `harm`: infection in the childbearing years, as for rubella.
@@ -69,7 +70,7 @@ def reaches(scenario: Scenario) -> dict[str, Reach]:
     return {
         path: schedule.reach
         for path, schedule in _dose_schedules(scenario).items()
-        if sum(dose.age < scenario.max_age and dose.coverage > 0 for dose in schedule.doses) > 1
+        if sum(dose.age < scenario.max_age for dose in schedule.doses) > 1
     }
 
 
@@ -175,8 +176,8 @@ def critical_factor(scenario: Scenario) -> float | None:
     return None if effort is None else effort * most
 
 
-@dataclass(frozen=True, eq=False)
-class CriticalCurve:
+@dataclass(frozen=True, eq=False, repr=False)
+class CriticalCurve(Tabular):
     """Critical coverage against the age at one dose: (ages, coverages) for each span of ages in which some suffices."""
 
     spans: tuple[tuple[Array, Array], ...]

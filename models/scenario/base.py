@@ -122,7 +122,7 @@ class Survey(Part):
     """A serological survey: of `total` people tested at each `age`, `positive` had antibodies.
 
     With `width`, each row is a band that many years wide, and `age` is its middle. `seropositive` names the
-    compartments whose people have antibodies; left out, they are all that infection cannot reach.
+    compartments whose people have antibodies; left out, they are all but the first.
     """
 
     age: Column

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from epilexis.layouts.charts.surveys import fit_charts
 from epilexis.models import InputError, fit, summarise
-from epilexis.models.analysis.surveys import compare_mixing, fit_charts, simulate_survey
+from epilexis.models.analysis.surveys import compare_mixing, simulate_survey
 from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import binom
 
@@ -68,3 +69,70 @@ def test_a_survey_without_information_is_not_fitted_with_confidence(case, positi
 def test_ages_beyond_the_oldest_are_refused(case):
     with pytest.raises(InputError, match="aged 80"):
         fit(case("sir-constant"), {"age": [80], "positive": [1], "total": [2]})
+
+
+def catalytic_survey(force, edges, people=1e6, sensitivity=1.0, specificity=1.0):
+    """Exact expectations where the force of infection is constant and nobody dies young."""
+    start, end = np.array(edges[:-1], float), np.array(edges[1:], float)
+    negative = (np.exp(-force * start) - np.exp(-force * end)) / (force * (end - start))
+    share = sensitivity * (1 - negative) + (1 - specificity) * negative
+    columns = {"age": (start + end) / 2, "width": end - start, "positive": people * share, "total": people + 0 * share}
+    return {key: column.tolist() for key, column in columns.items()}
+
+
+def test_a_band_is_fitted_over_its_whole_width(case):
+    survey = catalytic_survey(0.2, [0, 10, 30, 70])
+    assert fit(case("sir-constant"), survey).force_of_infection == pytest.approx(0.2, rel=1e-4)
+    del survey["width"]
+    assert fit(case("sir-constant"), survey).force_of_infection < 0.18
+
+
+def test_a_test_s_errors_are_allowed_for_or_found(case):
+    errors = {"sensitivity": 0.9, "specificity": 0.96}
+    survey = catalytic_survey(0.2, [0, 1, 2, 5, 10, 20, 40, 70], 1e4, **errors)
+    assert fit(case("sir-constant"), survey | errors).force_of_infection == pytest.approx(0.2, rel=1e-4)
+    found = fit(case("sir-constant"), survey, free=["survey.sensitivity", "survey.specificity"])
+    assert [each.value for each in found.estimates] == pytest.approx([0.9, 0.96], abs=1e-3)
+    assert found.parameters == 3 and not found.warnings
+    with pytest.raises(InputError, match="no better than chance"):
+        fit(case("sir-constant"), survey | {"sensitivity": 0.5, "specificity": 0.5})
+
+
+@pytest.mark.parametrize(
+    ("distort", "cause"),
+    [
+        (lambda age, share: 0.93 * share, "plateau"),
+        (lambda age, share: share * np.exp(-0.004 * age), "Fewer of the old"),
+        (lambda age, share: np.where(age < 1, 0.6, share), "maternal antibodies"),
+        (lambda age, share: -np.expm1(-0.25 * np.maximum(age - 3, 0.1)), "risk is lower"),
+        (lambda age, share: share + 0.25 * share * (1 - share) * (-1) ** np.arange(len(age)), "clustered"),
+    ],
+)
+def test_a_poor_fit_suggests_its_cause(case, distort, cause):
+    age = np.arange(50) + 0.5
+    survey = {"age": age.tolist(), "positive": (2000 * distort(age, -np.expm1(-0.2 * age))).tolist()}
+    poor, likeliest, *_ = fit(case("sir-constant"), survey | {"total": [2000] * 50}).warnings
+    assert "fits poorly" in poor and cause in likeliest
+
+
+def test_what_was_adopted_from_a_survey_is_still_counted_as_fitted(case):
+    first = fit(case("sir-constant"), SURVEY | {"name": "mumps"}, min_age=1, free=["survey.sensitivity"])
+    again = fit(first.scenario, min_age=1)
+    assert (again.parameters, again.aic) == (2, pytest.approx(first.aic, abs=0.01))
+    assert again.r0_interval == pytest.approx(first.r0_interval, rel=0.01)
+    assert {each.parameters for each in compare_mixing(first.scenario).values()} == {2}
+    assert fit(first.scenario.replace({"survey.sensitivity": 0.95}), min_age=1).parameters == 1
+    assert first.scenario.name == "Fit to mumps"
+    assert [(each.path, each.low, each.high) for each in first.scenario.uncertain] == [("r0", *first.r0_interval)]
+
+
+def test_under_vaccination_each_reproduction_number_has_its_interval(case):
+    scenario = case("sir-constant", vaccination={"kind": "doses", "doses": [{"age": 1, "coverage": 0.5}]})
+    found = fit(scenario, simulate_survey(scenario))
+    ratio = found.r0_unvaccinated / found.r0
+    assert ratio > 1.9 and found.r0_unvaccinated_interval == pytest.approx(ratio * np.array(found.r0_interval), 1e-3)
+
+
+def test_a_parameter_that_cannot_be_fitted_names_the_nearest(case):
+    with pytest.raises(InputError, match='"recovery"'):
+        fit(case("sir-constant"), SURVEY, free=["recovry"])
