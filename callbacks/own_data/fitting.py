@@ -14,7 +14,6 @@ from ...models.analysis import serology, surveys, unknowns
 from ...models.analysis.estimates import Fit
 from ...models.analysis.fit_notes import EQUILIBRIUM
 from ...models.analysis.unknowns import SUSCEPTIBILITY
-from ...models.scenario.base import STRENGTH
 from ..lanes import Request
 
 _SAME_STRENGTH = 0.01  # a refit from the adopted values ends this close to them

@@ -11,6 +11,7 @@ from .serology import Rows, seropositive
 from .unknowns import SUSCEPTIBILITY
 
 EQUILIBRIUM = "The fit assumes an endemic equilibrium: transmission has not changed over the lives of those surveyed."
+_SUSPICIOUS = 2.0  # standard deviations
 _MESH_ERROR = 0.5  # in deviance; more would move the end of an interval noticeably
 
 
@@ -63,8 +64,9 @@ def _poor_fit(scenario: Scenario, evidence: Evidence) -> list[str]:
     if misfit.is_poor(deviance := float(residuals @ residuals), freedom):
         poor = f"The model fits poorly (deviance {deviance:.0f} on {freedom} degrees of freedom)"
         return [f"{poor}, so the intervals are too narrow.", *misfit.likely_causes(scenario, rows, evidence.expected)]
-    if rows.positive[rows.age < 1].any() and not vaccination.has_maternal_antibodies(scenario):
-        return ["Some infants are positive, perhaps from maternal antibodies. Consider leaving out ages below 1."]
+    infants = misfit.excess(rows, evidence.expected, rows.age < misfit.INFANCY)
+    if infants > _SUSPICIOUS and not vaccination.has_maternal_antibodies(scenario):
+        return ["More infants are positive than fitted, perhaps from maternal antibodies. Consider leaving them out."]
     return []
 
 

@@ -10,7 +10,7 @@ from . import vaccination
 from .serology import Rows
 
 _CLEAR = 3.0  # standard deviations, beyond which a pattern is not put down to chance
-_INFANCY = 1.0  # years
+INFANCY = 1.0  # years
 _LEVELLED = 0.85  # where a fitted curve has come this near its highest, the ages of the plateau begin
 _STILL_RISING = 0.25  # adults' share negative falls by less than this part of itself on a plateau
 _MOST_CAUSES = 2
@@ -48,7 +48,7 @@ def is_poor(deviance: float, freedom: int) -> bool:
     return freedom > 0 and deviance > freedom + _CLEAR * math.sqrt(2 * freedom)
 
 
-def _excess(rows: Rows, expected: Array, chosen: Array) -> float:
+def excess(rows: Rows, expected: Array, chosen: Array) -> float:
     """By how many standard deviations the chosen rows together have more positives than expected."""
     total, share = rows.total[chosen], expected[chosen]
     return float((rows.positive[chosen] - total * share).sum() / math.sqrt((total * share * (1 - share)).sum() or 1))
@@ -90,11 +90,14 @@ def _maternal(scenario: Scenario) -> str:
 
 def likely_causes(scenario: Scenario, rows: Rows, expected: Array) -> list[str]:
     """The clearest patterns in a poor fit, clearest first, each with what it points to and what to try."""
-    infants = rows.age < _INFANCY
+    residuals = rows.residuals(expected)
+    # Neighbouring rows share any trend, so their differences measure the scatter that a pattern must stand out from.
+    scatter = math.sqrt(max(float(np.mean(np.diff(residuals) ** 2)) / 2, 1))
+    infants = rows.age < INFANCY
     rank = np.arange(len(rows.age)) / len(rows.age)
     old = rank >= 1 / 2
     young = ~infants & (np.cumsum(~infants) <= max(1, len(rank) // 10))
-    of_infants, of_young, of_old = (_excess(rows, expected, chosen) for chosen in (infants, young, old))
+    of_infants, of_young, of_old = (excess(rows, expected, chosen) / scatter for chosen in (infants, young, old))
     patterns = [
         (of_infants, _maternal(scenario)),
         (-of_young, LATE_START),
@@ -105,7 +108,6 @@ def likely_causes(scenario: Scenario, rows: Rows, expected: Array) -> list[str]:
     clear = [cause for size, cause in sorted(patterns, reverse=True) if size > _CLEAR]
     if clear:
         return clear[:_MOST_CAUSES]
-    residuals = rows.residuals(expected)
     # Neighbours' correlation is about normal, with variance 1/n, if there is no trend.
     correlation = residuals[1:] @ residuals[:-1] / (residuals @ residuals)
     return [SHAPE if correlation * math.sqrt(len(residuals)) > _CLEAR / 2 else SCATTER]

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.special import betaincinv
 
 from ..errors import InputError
+from ..results import Series
 from ..scenario.base import Scenario, Survey
 from . import endemic, vaccination
 from .fitting import Fit, fit
@@ -64,3 +66,17 @@ def compare_mixing(scenario: Scenario, fitter: Callable[[Scenario], Fit] = fit) 
     """The fit under each of `mixings`, with the lowest AIC first."""
     fits = {name: fitter(each) for name, each in mixings(scenario).items()}
     return dict(sorted(fits.items(), key=lambda item: item[1].aic))
+
+
+def survey_points(survey: Survey, min_age: float = 0.0) -> list[Series]:
+    """The shares positive, with exact (Clopper–Pearson) 95% intervals. Ages below `min_age` are set apart."""
+    rows = np.array([survey.age, survey.positive, survey.total])
+    age, yes, total = rows[:, rows[2] > 0]
+    low = np.where(yes > 0, betaincinv(np.maximum(yes, 1e-9), total - yes + 1, 0.025), 0)
+    high = np.where(yes < total, betaincinv(yes + 1, np.maximum(total - yes, 1e-9), 0.975), 1)
+    used, name = age >= min_age, "Simulated survey" if survey.simulated else "Survey"
+    return [
+        Series(label, age[rows], (yes / total)[rows], role, "points", (low[rows], high[rows]))
+        for label, rows, role in ((name, used, ""), ("Left out", ~used, "population"))
+        if rows.any()
+    ]
