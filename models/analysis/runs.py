@@ -19,10 +19,21 @@ from .endemic import Solution
 def simulate(
     scenario: Scenario, times: Sequence[float] | None = None, *, tolerance: float = 0.005, patience: float = math.inf
 ) -> Run:
-    """The solution from `initial` to `horizon`. Totals are at `times` if given; later times lengthen the run.
+    """The solution in time, from the scenario's `initial` to its `horizon`.
 
-    The step is halved until the estimated error in prevalence, relative to itself plus a tenth of its peak, is within
-    `tolerance`, or until the next run would pass `patience` seconds or the budget. `Run.error` says how far it got.
+    Args:
+        scenario: Any model's scenario.
+        times: Years at which to give the totals; later ones than `horizon` lengthen the run. Left out, 1,001 even ones.
+        tolerance: The error to refine to, relative to prevalence plus a tenth of the height of its own wave.
+        patience: Seconds of processor time after which to settle for a larger error. `Run.error` says how far it got.
+
+    Returns:
+        A `Run`. Its totals include "cumulative", the new infections a head since the start.
+
+    Example:
+        >>> run = simulate(example("rubella-uk"), [10, 20])
+        >>> run.totals["prevalence"].shape
+        (2,)
     """
     wanted = None if times is None else tuple(map(float, times))
     if wanted is not None and not (0 < len(wanted) <= 10_000 and all(0 <= moment <= 1000 for moment in wanted)):
@@ -41,7 +52,8 @@ def _march(scenario: Scenario, wanted: tuple[float, ...] | None, level: int) -> 
 
 @lru_cache(maxsize=2)
 def _simulate(scenario: Scenario, wanted: tuple[float, ...] | None, tolerance: float, patience: float) -> Run:
-    run = stepping.converged(lambda level: _march(scenario, wanted, level), tolerance, patience)
+    order = MODELS[scenario.model].run_order
+    run = stepping.converged(lambda level: _march(scenario, wanted, level), tolerance, patience, order)
     if wanted is None:
         return run
     chosen = np.searchsorted(run.times, wanted)

@@ -75,6 +75,7 @@ SEASONAL = Model(
     scenario=Sis,
     system=lambda structure, level, reach: system_of(structure, level),
     march=march,
+    run_order=4,
     claims=_claims,
     notes=_notes,
     others=lambda solved: {"R0 of the yearly means": solved.linear().mean_r0(solved.scenario.strength)},

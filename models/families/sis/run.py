@@ -19,7 +19,13 @@ from .system import SolvedSis
 
 _MOST_NODE_STEPS = 1e9  # about half a minute
 _MOST_KEPT = 500_000  # nodes × steps in one stretch
+_STRETCH = 256  # steps between looks at whether the run has begun to repeat itself
 _OPENING = 8  # steps that are cut in four, while the starting shares relax
+_LEAST_STEPS = 64  # in a run, however short
+_SLOW_RECOVERY = 1.0  # a year: a longer infection carries the starting shares along with its cohorts
+_NARROW, _WIDE = 2, 5  # years: the widest element for such an infection, and for a shorter one
+_CARE = 0.4  # a run takes this share of the steps that a periodic solution takes for accuracy alone
+_RETRY = 1.5  # times as many steps after a run proved too stiff
 _DRIFT = 1e-4  # the most that repeating a stretch may be off by at the horizon
 
 
@@ -53,7 +59,7 @@ def _stretches(
         round(equation.period / step),
         _MOST_KEPT // len(infected),
     )
-    length = period * max(1, min(most, 256) // period) if period <= most else max(most, 4)
+    length = period * max(1, min(most, _STRETCH) // period) if period <= most else max(most, 4)
     done, last, record = _OPENING, math.ceil(horizon / step), None
     repeats = False
     while done < last:
@@ -78,9 +84,9 @@ def _overlaps(times: Array, edges: Array) -> Array:
 def _gather(
     stretches: Iterator[tuple[Array, Record]], times: Array, columns: Array, rows: csr_array
 ) -> tuple[Array, Array]:
-    """Prevalence and incidence: in total at `times`, and as means over the surface's cells."""
-    totals, sums = np.zeros((2, len(times))), np.zeros((2, rows.shape[0], len(columns) - 1))
-    known = None
+    """Prevalence, incidence and infections so far at `times`; and the first two as means over the surface's cells."""
+    totals, sums = np.zeros((3, len(times))), np.zeros((2, rows.shape[0], len(columns) - 1))
+    known, earlier = None, 0.0
     for at, record in stretches:
         if record is not known:
             if not np.isfinite(record.log_prevalence + record.turnover).all():
@@ -89,9 +95,12 @@ def _gather(
             steepest = STABLE / since[1]
             logs = CubicHermiteSpline(since, record.log_prevalence, np.clip(record.growth, -steepest, steepest))
             turnover = CubicSpline(since, record.turnover)
+            so_far = CubicSpline(since, np.exp(record.log_prevalence) * record.turnover).antiderivative()
         chosen = slice(np.searchsorted(times, at[0]), np.searchsorted(times, at[-1] * (1 + 1e-12), "right"))
         totals[0, chosen] = np.exp(logs(times[chosen] - at[0]))
         totals[1, chosen] = totals[0, chosen] * turnover(times[chosen] - at[0])
+        totals[2, chosen] = earlier + so_far(times[chosen] - at[0])
+        earlier += float(so_far(since[-1]))
         first, last = np.searchsorted(columns, at[0], "right") - 1, np.searchsorted(columns, at[-1])
         weights = _overlaps(at, columns[first : last + 1]) * level
         for part, field in zip(sums, (record.infected, record.incidence), strict=True):
@@ -105,20 +114,20 @@ def _named(infected: Array, incidence: Array) -> dict[str, Array]:
 
 
 def march(solved: SolvedSis, times: Array, level: int) -> Run:
+    """The run with totals at `times`. Fourth order: each level halves the elements and the steps."""
     scenario = solved.scenario
     horizon, end, period = float(times[-1]), scenario.max_age, scenario.season.period
-    # A long infection carries the starting shares along with its cohorts, which takes narrow elements.
-    slow = scenario.curve("recovery").extremes(0, end)[0] < 1
+    slow = scenario.curve("recovery").extremes(0, end)[0] < _SLOW_RECOVERY
     breaks = [] if isinstance(scenario.initial, Endemic) else [scenario.curve("initial.infected").breaks]
-    at = Sampled(scenario, fitted_mesh(scenario, 2 if slow else 5, breaks).divided(2**level))
+    at = Sampled(scenario, fitted_mesh(scenario, _NARROW if slow else _WIDE, breaks).divided(2**level))
     mesh, equation = at.mesh, at.equation.scaled(scenario.strength)
     infected, scale, notes = _start(solved, mesh.nodes)
 
     rows = math.ceil(end / stepping.ROW - 1e-9)
     by_row = averaging(mesh, np.minimum(stepping.ROW * np.arange(rows + 1), end))
-    columns, steps = stepping.column_edges(horizon), at.steps(scenario.strength, 0.4)
-    steps *= math.ceil(64 * period / (steps * horizon))
-    totals, means = np.zeros((2, len(times))), np.zeros((2, rows, stepping.COLUMNS))
+    columns, steps = stepping.column_edges(horizon), at.steps(scenario.strength, _CARE)
+    steps *= math.ceil(_LEAST_STEPS * period / (steps * horizon))
+    totals, means = np.zeros((3, len(times))), np.zeros((2, rows, stepping.COLUMNS))
     while equation.people @ infected > 1e-300:
         step = period / (steps << level)
         if len(infected) * horizon / step > _MOST_NODE_STEPS:
@@ -128,7 +137,8 @@ def march(solved: SolvedSis, times: Array, level: int) -> Run:
             totals, means = _gather(stretches, times, columns, by_row)
             break
         except TooStiff:
-            steps = math.ceil(1.5 * steps)
+            steps = math.ceil(_RETRY * steps)
 
     ages = (np.arange(rows) + 0.5) * stepping.ROW
-    return Run(scenario, times, ages, (columns[:-1] + columns[1:]) / 2, _named(*means), _named(*totals), notes=notes)
+    named = _named(*totals[:2]) | {"cumulative": totals[2]}
+    return Run(scenario, times, ages, (columns[:-1] + columns[1:]) / 2, _named(*means), named, notes=notes)

@@ -1,0 +1,74 @@
+"""Where a run begins: each compartment's share by age, for every kind of `initial`."""
+
+from typing import Any
+
+import numpy as np
+
+from ...numerics.curves import Array
+from ...scenario.base import Endemic, Seeded
+from ...scenario.schedules import curve
+from ...solver.system import System
+from ..interface import Solved
+from .rates import Rates, rates_of
+from .scenario import Compartments, Shares
+
+_NO_STATE = "There is no endemic state to start from, so the run starts with one person in 1,000 infected."
+_NO_IMMUNITY = "No compartment holds the recovered or the vaccinated, so nobody starts immune."
+
+
+def _given(rates: Rates, initial: Shares, ages: Array) -> Array:
+    shares = np.array([curve(initial.shares.get(name, 0.0))(ages) for name in rates.names])
+    shares[0] += 1 - shares.sum(axis=0)
+    return shares
+
+
+def _nudged(rates: Rates, shares: Array, nudge: float) -> Array:
+    """With more infected, taken from the susceptible as far as they go."""
+    (source, _), infected = rates.entries[0], shares[rates.infected].sum(axis=0)
+    possible = np.minimum(nudge, shares[source] / (infected + 1e-200))
+    shares[rates.infected] *= 1 + possible
+    shares[source] -= possible * infected
+    return shares
+
+
+def _with_immunity(rates: Rates, free: Array, immune: Array) -> Array:
+    """The immune are vaccinated as far as the programme has reached, and otherwise recovered."""
+    vaccinated = free * rates.vaccinated[:, None]
+    shares = vaccinated * np.minimum(immune / (vaccinated.sum(axis=0) + 1e-200), 1)
+    holder = np.argmax(rates.recovered if rates.recovered.any() else rates.vaccinated)
+    shares[holder] += immune - shares.sum(axis=0)
+    shares[rates.entries[0][0]] += 1 - immune
+    return shares
+
+
+def _seeded(rates: Rates, initial: Seeded, free: System, ages: Array) -> tuple[Array, tuple[str, ...]]:
+    by_name, notes = free.shares(None, 0.0, ages), []
+    shares = np.array([by_name[name] for name in rates.names])
+    if initial.immune is not None:
+        shares = _with_immunity(rates, shares, curve(initial.immune)(ages))
+        notes += [] if (rates.recovered | rates.vaccinated).any() else [_NO_IMMUNITY]
+    source, first_stage = rates.entries[0]
+    seed = shares[source] * curve(initial.infected)(ages)
+    shares[source] -= seed
+    shares[first_stage] += seed
+    return shares, tuple(notes)
+
+
+def starting_shares(solved: Solved[Any, System], scenario: Compartments, ages: Array) -> tuple[Array, tuple[str, ...]]:
+    """The (compartments, ages) shares at t = 0, before any campaign; and notes on what had to be assumed.
+
+    `scenario` is the solved one, or its translation if it is of another model.
+    """
+    initial, rates = scenario.initial, rates_of(scenario.structure())
+    if isinstance(initial, Shares):
+        return _given(rates, initial, ages), ()
+    if scenario.programme_from > 0 or getattr(initial, "origin", None) == "endemic-unvaccinated":
+        solved = solved.of(solved.scenario.unvaccinated())
+    if not isinstance(initial, Endemic):
+        return _seeded(rates, initial, solved.linear(), ages)
+    found = solved.start(initial)
+    if found is None:
+        return _seeded(rates, Seeded(), solved.linear(), ages)[0], (_NO_STATE,)
+    state, system = found
+    by_name = system.shares(state, scenario.strength, ages)
+    return _nudged(rates, np.array([by_name[name] for name in rates.names]), initial.nudge), ()
