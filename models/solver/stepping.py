@@ -22,7 +22,7 @@ _CREDIBLE = 1e-6  # the prevalence below which chance would end a real infection
 _VISIBLE = 1e-3  # of the highest wave: a lower one is under a pixel high, and is judged as if it had this height
 _TROUGH = 0.1  # of a wave's height: below this, errors count against the height and no longer against the value
 # What share of a change is reported as the error. Between two plain runs a third is the error of the finer, which their
-# combination betters. Between two combinations theory gives 1/15, but a jump inside a cell leaves a part of lower order.
+# combination betters. Between two combinations theory gives 1/15, but a jump inside a cell leaves some lower order.
 _PLAIN_SHARE, _COMBINED_SHARE = 1 / 3, 1 / 6
 _OVERSHOOT = 0.005  # a larger correction to a surface of shares marks a front between cohorts, not a smooth error
 _ROUNDING = 1e-12  # differences below this are not the method's

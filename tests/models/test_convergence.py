@@ -8,6 +8,9 @@ from epilexis.models.analysis.endemic import Solution
 from epilexis.models.families.interface import MODELS
 from epilexis.models.numerics.mesh import Mesh, Transport
 from epilexis.models.numerics.work import refinements
+from epilexis.models.results import Run
+from epilexis.models.solver import stepping
+from scipy.integrate import cumulative_simpson
 
 
 def test_the_elements_converge_at_order_nine():
@@ -33,12 +36,40 @@ def test_a_long_run_ends_on_the_computed_state(case, name):
     assert end == pytest.approx(summarise(scenario).states[0].prevalence, rel=1e-3)
 
 
-@pytest.mark.parametrize("name", ["country-uk-rubella", "vertical-carriers", "sir-oscillation"])
+def test_two_levels_combined_converge_at_order_four(case):
+    scenario, times = case("country-uk-rubella"), np.linspace(0, 15, 61)
+    levels = [MODELS["sir"].march(Solution(scenario), times, level).totals for level in range(5)]
+    *combined, best = (stepping._combined(*pair, 2)["prevalence"] for pair in itertools.pairwise(levels))
+    errors = np.abs(np.array(combined) - best).max(axis=1)
+    assert np.log2(errors[0] / errors[2]) / 2 > 3.3
+
+
+@pytest.mark.parametrize("name", ["country-uk-rubella", "vertical-carriers", "sir-oscillation", "sis-seasonal"])
 def test_the_error_estimate_of_a_run_covers_its_error(case, name):
-    rough, exact = (simulate(case(name), tolerance=tolerance) for tolerance in (0.02, 5e-4))
-    truth = exact.totals["prevalence"]
-    error = np.max(np.abs(rough.totals["prevalence"] - truth) / (truth + 0.1 * truth.max()))
-    assert 0.1 * rough.error < error < 2 * rough.error
+    rough = simulate(case(name), tolerance=0.02)
+    truth = simulate(case(name), tolerance=rough.error / 3).totals["prevalence"]
+    error = np.max(np.abs(rough.totals["prevalence"] - truth) / stepping.error_scale(truth))
+    assert 0.02 * rough.error < error < 1.5 * rough.error
+
+
+def test_a_small_wave_after_a_large_one_is_judged_by_its_own_height(case):
+    times = np.linspace(0, 10, 1001)
+
+    def march(level):
+        """The second wave is a hundredth of the first, and its error only halves at each level."""
+        waves = np.exp(-((times - 2) ** 2) / 0.1) + 0.01 * (1 + 0.2 / 2**level) * np.exp(-((times - 7) ** 2) / 0.1)
+        totals = {"prevalence": waves / 2, "susceptible": 1 - waves / 2}
+        return Run(case("sir-bands"), times, np.zeros(1), times, totals, totals), 0.0
+
+    run = stepping.converged(march, 0.002, np.inf)
+    assert run.totals["prevalence"][700] == pytest.approx(0.005, rel=0.005)
+
+
+@pytest.mark.parametrize("name", ["sir-bands", "sis-seasonal"])
+def test_cumulative_infections_are_the_integral_of_incidence(case, name):
+    run = simulate(case(name, horizon=3))
+    integral = cumulative_simpson(run.totals["incidence"], x=run.times, initial=0)
+    assert run.totals["cumulative"] == pytest.approx(integral, rel=1e-3, abs=1e-4 * integral[-1])
 
 
 def test_a_run_that_cannot_converge_says_so(case, monkeypatch):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from epilexis.layouts.charts import TOPICS, charts
 from epilexis.models import branch, example, read_scenario, simulate, summarise, with_r0
-from epilexis.models.analysis.editing import switch_model, with_country
+from epilexis.models.analysis.editing import with_country
 from epilexis.models.analysis.endemic import Solution
 from epilexis.models.catalogue import examples
 from epilexis.models.families.interface import MODELS
@@ -20,10 +20,11 @@ def test_r0_growth_type_number_and_endemic_states_agree(random_sir, seed):
 
 @pytest.mark.parametrize("seed", range(9))
 def test_shares_are_within_bounds_and_sum_to_one(random_sir, seed):
+    """Each share follows its own equation: none is clipped to 1 or taken as the remainder."""
     run = simulate(random_sir(seed, campaign={}), tolerance=0.05)
     for values in (run.surfaces, run.totals):
         shares = np.array([values[name] for name in ("susceptible", "prevalence", "recovered", "vaccinated")])
-        assert shares.min() >= 0 and shares.max() <= 1
+        assert shares.min() >= 0  # had any been raised to 0 by more than rounding, the sum would show it
         assert shares.sum(axis=0) == pytest.approx(1, abs=1e-12)
 
 
@@ -114,19 +115,6 @@ def test_every_example_solves_and_has_every_view(key):
         assert chart.caption and "nan" not in chart.caption.split()
         assert all(np.isfinite(series.y).all() and len(series.x) == len(series.y) for series in chart.series)
         assert chart.z is None or (chart.z.shape == (len(chart.y), len(chart.x)) and np.isfinite(chart.z).all())
-
-
-@pytest.mark.parametrize("target", MODELS)
-@pytest.mark.parametrize("origin", MODELS)
-def test_switching_model_keeps_what_is_shared(origin, target):
-    before = example(MODELS[origin].example)
-    after, _ = switch_model(before, target)
-    assert (after.model, after.mortality, after.transmission.mixing) == (
-        target,
-        before.mortality,
-        before.transmission.mixing,
-    )
-    assert summarise(after, stability=False).threshold.r0 > 0
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,9 @@ from .grid import Grid
 from .rates import Rates, Transfer, rates_of
 from .scenario import Compartments, Shares
 
-_SUDDEN = 730  # a year: faster vaccination is given as people enter each cell, like doses, and does not shorten the steps
+_SUDDEN = (
+    730  # a year: faster vaccination is given as people enter each cell, like doses, and does not shorten the steps
+)
 _CERTAIN = 50  # a hazard that leaves nobody
 _NEGLIGIBLE = 1e-9  # a smaller hazard is what rounding leaves outside a dose's ages
 _POSITIVE = 1.59  # the most that a step times a rate may be, for Runge–Kutta to pass on no negative share
@@ -74,7 +76,9 @@ class Discretised:
             rate = self.mean(transfer.rate)
             for to, share in self._ways(transfer) if rate.any() else ():
                 new = infected[to] and not infected[transfer.origin]
-                routes.append((transfer.origin, to, NEW_INFECTION if new else BY_FORCE if transfer.by_infection else BY_RATE))
+                routes.append(
+                    (transfer.origin, to, NEW_INFECTION if new else BY_FORCE if transfer.by_infection else BY_RATE)
+                )
                 rates.append(np.tile(rate * share, 2))
         return np.array(routes, np.int64).reshape(-1, 3), np.array(rates).reshape(-1, 2 * len(self.people))
 
