@@ -15,8 +15,14 @@ epilexis.ask = (() => {
   function announce() {
     const all = [...gates.values()];
     const root = document.documentElement;
-    root.toggleAttribute("data-asking", all.some((gate) => gate.asked));
-    root.toggleAttribute("data-offline", all.some((gate) => gate.failures));
+    root.toggleAttribute(
+      "data-asking",
+      all.some((gate) => gate.asked),
+    );
+    root.toggleAttribute(
+      "data-offline",
+      all.some((gate) => gate.failures),
+    );
   }
 
   class Gate {

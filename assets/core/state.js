@@ -87,7 +87,11 @@ epilexis.state = (() => {
     undo: () => travel(past, future),
     redo: () => travel(future, past),
     reset: () => origin && replace(withPins(origin)),
-    able: () => ({ undo: past.length > 0, redo: future.length > 0, reset: !epilexis.same(origin, withoutPins(current)) }),
+    able: () => ({
+      undo: past.length > 0,
+      redo: future.length > 0,
+      reset: !epilexis.same(origin, withoutPins(current)),
+    }),
     get dragging() {
       return dragging;
     },

@@ -74,7 +74,8 @@ epilexis.edit = (() => {
   function mirror() {
     // While the hand moves the headline may grow but not shrink, or the figures under it would jump about.
     const headline = /** @type {HTMLElement | null} */ (document.querySelector(".headline"));
-    if (headline) headline.style.minHeight = state.dragging ? headline.style.minHeight || `${headline.offsetHeight}px` : "";
+    if (headline)
+      headline.style.minHeight = state.dragging ? headline.style.minHeight || `${headline.offsetHeight}px` : "";
     // After a further edit, a toast's button would act on something other than what the toast names.
     if (offeredFor && offeredFor !== state.get()) update("toasts", { hideNotifications: [`toast-${toasts}`] });
     if (state.dragging) return;

@@ -6,12 +6,14 @@
   let lastTick = 0;
 
   /** @param {{bdata: string}} packed */
-  const numbers = ({ bdata }) => new Float32Array(Uint8Array.from(atob(bdata), (letter) => letter.charCodeAt(0)).buffer);
+  const numbers = ({ bdata }) =>
+    new Float32Array(Uint8Array.from(atob(bdata), (letter) => letter.charCodeAt(0)).buffer);
 
   /** @param {boolean} playing */
   function play(playing) {
     lastTick = performance.now();
-    if (playing && window.dash_component_api.getLayout("player-share")?.props.value >= 1) update("player-share", { value: 0 });
+    if (playing && window.dash_component_api.getLayout("player-share")?.props.value >= 1)
+      update("player-share", { value: 0 });
     update("player-clock", { disabled: !playing });
     update("player-button", { children: playing ? "Pause" : "Resume" });
   }
