@@ -24,6 +24,7 @@ _TROUGH = 0.1  # of a wave's height: below this, errors count against the height
 # What share of a change is reported as the error. Between two plain runs a third is the error of the finer, which their
 # combination betters. Between two combinations theory gives 1/15, but a jump inside a cell leaves some lower order.
 _PLAIN_SHARE, _COMBINED_SHARE = 1 / 3, 1 / 6
+_REGULAR = 3  # changes should fall fourfold a level; where they fall by less than this, neither share is trusted
 _OVERSHOOT = 0.005  # a larger correction to a surface of shares marks a front between cohorts, not a smooth error
 _ROUNDING = 1e-12  # differences below this are not the method's
 
@@ -95,6 +96,15 @@ def _combined(coarse: Quantities, fine: Quantities, order: int, most: float = np
     return found
 
 
+def _estimate(changes: list[float], between_combinations: float) -> float:
+    """The error of the last combination, from the changes between plain levels and from the combination before."""
+    if len(changes) == 1:
+        return _PLAIN_SHARE * changes[0]
+    if changes[-2] < _REGULAR * changes[-1]:
+        return between_combinations
+    return min(_PLAIN_SHARE * changes[-1], _COMBINED_SHARE * between_combinations)
+
+
 def _with_remarks(run: Run) -> Run:
     notes, warnings = list(run.notes), list(run.warnings)
     if run.error > _UNCONVERGED:
@@ -121,7 +131,7 @@ def converged(march: Callable[[int], tuple[Run, float]], tolerance: float, patie
     relative to `error_scale`, and is estimated from the combination before, or at first from the two levels themselves.
     """
     fine, spent = march(0)
-    coarse, totals, error = fine, fine.totals, np.inf
+    coarse, totals, error, changes = fine, fine.totals, np.inf, []
     for level in range(1, _LEVELS):
         try:
             finer, seconds = march(level)
@@ -131,9 +141,8 @@ def converged(march: Callable[[int], tuple[Run, float]], tolerance: float, patie
             break
         coarse, fine, before, spent = fine, finer, totals, spent + seconds
         totals = _combined(coarse.totals, fine.totals, order)
-        error = _PLAIN_SHARE * _change(coarse.totals, fine.totals)
-        if level > 1:
-            error = min(error, _COMBINED_SHARE * _change(before, totals))
+        changes.append(_change(coarse.totals, fine.totals))
+        error = _estimate(changes, _change(before, totals))
         if error <= tolerance or spent + _NEXT_LEVEL_COSTS * seconds > patience:
             break
     if not np.isfinite(error):
