@@ -1,17 +1,21 @@
 """The Fit tab's sentences and tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from dash import html
+
+from ..models.analysis import serology, unknowns
 from ..models.analysis.estimates import Estimate, Fit, Interval
 from ..models.errors import BudgetError, InputError, SolverError
 from ..models.quantities import duration
-from ..models.scenario.base import Survey
+from ..models.scenario.base import Scenario, Survey
 from . import blocks
 from .blocks import Block
 from .figures.common import digits, typeset
 
 INVITATION = "Estimate R₀ from a serological survey: how many people of each age have antibodies."
 NO_DATA = "No data? Simulate a survey from this scenario, and see how well the fit recovers its R₀."
+NO_IMMUNITY = "This model has no lasting immunity for a survey to find. Choose a disease, or one of the SIR models."
 UPLOAD = "Upload or paste a survey…"
 WORKING = "Fitting… The intervals take a few seconds when several parameters are free."
 ADOPT, ADOPTED = "Adopt this fit", "The scenario is at this fit."
@@ -19,6 +23,7 @@ RANGES = "Adopting also gives the scenario these intervals as ranges, each taken
 STAYS_FREE = "What you adopted from this survey stays free, and is counted, until you change it."
 SUSCEPTIBILITIES = {"even": "The same at every age", "own": "This scenario's curve", "fitted": "Fitted to the survey"}
 SIZES = {"500": "500", "2000": "2,000", "10000": "10,000"}
+_SIR = {"S": "Susceptible", "I": "Infected", "R": "Recovered", "V": "Vaccinated"}
 _NEVER = 1e-3  # a year: at a slower rate, the wait is too long to mean anything
 _NO_DIFFERENCE = 0.05  # in AIC, which is shown to one decimal
 
@@ -27,6 +32,30 @@ def source(survey: Survey) -> Block:
     if survey.simulated:
         return blocks.text("Simulated survey: not real data", "warning")
     return blocks.text(f"Survey: {survey.name or 'no name'}")
+
+
+def compartments(scenario: Scenario) -> dict[str, str]:
+    """The compartments that might test positive, with what to call them."""
+    own = {each.name: each.shown for each in getattr(scenario, "compartments", ())}
+    return {name: (own or _SIR)[name] for name in serology.compartment_names(scenario)}
+
+
+def test_fields(survey: Survey) -> Block:
+    fields = [
+        blocks.number(key.capitalize(), f"survey.{key}", round(getattr(survey, key), 4), unknowns.WORST_TEST, 1)
+        for key in ("sensitivity", "specificity")
+    ]
+    return html.Div(fields, className="test-fields")
+
+
+def freeable(scenario: Scenario, chosen: Sequence[str]) -> dict[str, str]:
+    """What is offered for fitting. Vaccination that reaches nobody, and the risk that defines the strength, are not."""
+    idle = () if scenario.vaccinates else scenario.vaccination_paths
+    return {
+        path: each.name
+        for path, each in unknowns.freeable(scenario).items()
+        if path in chosen or not (path.startswith(idle) or (path.endswith(".infection") and each.value == 1))
+    }
 
 
 def _span(interval: Interval) -> str:

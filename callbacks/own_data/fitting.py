@@ -1,5 +1,7 @@
 """The Fit tab."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,8 +16,9 @@ from ...models.analysis import serology, surveys, unknowns
 from ...models.analysis.estimates import Fit
 from ...models.analysis.fit_notes import EQUILIBRIUM
 from ...models.analysis.unknowns import SUSCEPTIBILITY
-from ..lanes import Request
+from ..wiring import Request, Step
 
+_PATIENCE = 0.8  # seconds of work, after which a fit pauses at its next stage and goes on in another request
 _SAME_STRENGTH = 0.01  # a refit from the adopted values ends this close to them
 
 
@@ -47,9 +50,25 @@ def settings(scenario: Scenario, options: Request) -> Settings:
     return Settings(float(options.flag("without_infants")), susceptibility, tuple(free))
 
 
-def fitted(scenario: Scenario, options: Request) -> Fit:
+class _Paused(Exception):
+    def __init__(self, done: float) -> None:
+        self.done = done
+
+
+def _pausing(deadline: float, number: int, count: int) -> Callable[[float], None]:
+    """Stops fit `number` of `count` once the deadline has passed. Its finished stages are kept."""
+
+    def progress(done: float) -> None:
+        if time.thread_time() > deadline:
+            raise _Paused((number + done) / count)
+
+    return progress
+
+
+def fitted(scenario: Scenario, options: Request, **more: Any) -> Fit:
+    """The fit that the tab shows with these options."""
     chosen = settings(scenario, options)
-    return models.fit(chosen.start(scenario), **chosen.arguments())
+    return models.fit(chosen.start(scenario), **chosen.arguments(), **more)
 
 
 def python(scenario: Scenario, options: Request) -> str:
@@ -83,44 +102,80 @@ def _adoption(scenario: Scenario, found: Fit) -> Block:
 
 
 def _options(scenario: Scenario, options: Request) -> list[Block]:
-    chosen = settings(scenario, options)
+    survey, chosen = scenario.survey, settings(scenario, options)
+    assert survey is not None
+    names = fit.compartments(scenario)
+    named = list(names)[1:] if survey.seropositive is None else survey.seropositive
+    positive = [name for name in named if name in names]
     return [
         blocks.select("susceptibility", "Susceptibility", chosen.susceptibility, fit.SUSCEPTIBILITIES),
         blocks.toggle("without_infants", "Leave out infants", chosen.min_age > 0),
         blocks.toggle("compare", "Compare mixing", options.flag("compare")),
+        blocks.checks("Who has antibodies", "survey.seropositive", positive, names),
+        fit.test_fields(survey),
+        blocks.multiselect("free", "Also fit", chosen.free, fit.freeable(scenario, chosen.free)),
+        *([blocks.text(fit.STAYS_FREE, "help")] if unknowns.adopted(scenario) else []),
     ]
 
 
-def _results(scenario: Scenario, options: Request) -> list[Block]:
+def _comparison(scenario: Scenario, options: Request, deadline: float) -> Block:
+    varied = surveys.mixings(scenario)
     try:
-        found = fitted(scenario, options)
+        fits = {
+            name: fitted(each, options, progress=_pausing(deadline, number, len(varied)))
+            for number, (name, each) in enumerate(varied.items())
+        }
     except (InputError, SolverError) as error:
-        return [fit.failure("There is no fit", error)]
-    return [
+        return fit.failure("Mixing was not compared", error)
+    return fit.comparison(fits)
+
+
+def _results(scenario: Scenario, options: Request) -> tuple[list[Block], float]:
+    """What can be shown by now, and the share of the work that is done."""
+    deadline = time.thread_time() + _PATIENCE
+    try:
+        found = fitted(scenario, options, progress=_pausing(deadline, 0, 1))
+    except _Paused as paused:
+        return [blocks.text(fit.WORKING, "note")], paused.done
+    except (InputError, SolverError) as error:  # the options must stay, since they are the way out
+        return [fit.failure("There is no fit", error)], 1.0
+    table, done = [], 1.0
+    try:
+        table = [_comparison(scenario, options, time.thread_time() + _PATIENCE)] if options.flag("compare") else []
+    except _Paused as paused:
+        done = paused.done
+    shown = [
         fit.estimates(found),
         _adoption(scenario, found),
         *fit.warnings(found),
+        *table,
         *(blocks.figure(chart(each)) for each in fit_charts(found)),
         fit.quality(found),
-        blocks.text(" ".join(found.notes), "help"),
+        blocks.text(" ".join([*found.notes, fit.RANGES]), "help"),
     ]
+    return shown, done
 
 
-def _answer(scenario: Scenario, options: Request) -> list[Block]:
+def _answer(scenario: Scenario, options: Request) -> list[Block] | Step:
     try:
         serology.check_surveyable(scenario)
-    except InputError as error:
-        return [fit.failure("There is no fit", error)]
+    except InputError:
+        return [blocks.text(fit.NO_IMMUNITY, "note")]
+    upload = blocks.button(fit.UPLOAD, options={"dialog.data": True, "data.kind": "survey"})
     if scenario.survey is None:
-        shown = [blocks.text(fit.INVITATION), blocks.text(fit.NO_DATA), *_simulation(scenario, options)]
-        return [*shown, blocks.text(EQUILIBRIUM, "note")]
+        shown = [blocks.text(fit.INVITATION), upload, blocks.text(fit.NO_DATA), *_simulation(scenario, options)]
+        return [*shown, blocks.text(EQUILIBRIUM, "help")]
     side = [
         fit.source(scenario.survey),
         *_options(scenario, options),
+        blocks.text("The data", "help"),
         *(_simulation(scenario, options) if scenario.survey.simulated else []),
+        upload,
         blocks.button("Remove the survey", {"survey": None}),
     ]
-    return [blocks.column("estimate", side), blocks.column("fitted", _results(scenario, options))]
+    results, done = _results(scenario, options)
+    shown = [blocks.column("fit-options", side), blocks.column("fit-results", results)]
+    return shown if done == 1 else Step(shown, done=done)
 
 
-TAB = Tab("fit", "Fit", _answer, needs="vaccination")
+TAB = Tab("fit", "Fit", _answer)

@@ -9,7 +9,7 @@ from ...layouts.remarks import REACHES
 from ...models import Scenario, SolverError
 from ...models.analysis import endemic, systems, vaccination
 from ...models.scenario.schedules import Dose, Reach
-from ..lanes import Request
+from ..wiring import Request
 
 _FROM_UNVACCINATED = "endemic-unvaccinated"
 _YEARS_TO_RETURN = 40  # long enough to see the quiet years end
@@ -117,7 +117,7 @@ def answer(scenario: Scenario, options: Request) -> list[Block]:
         _by_age(dosed, doses, own),
         *_by_coverage(dosed, doses, own, needed),
     ]
-    return [blocks.column("programme", _controls(scenario)), blocks.column("coverage", results)]
+    return [blocks.column("vaccinate-controls", _controls(scenario)), blocks.column("vaccinate-results", results)]
 
 
-TAB = Tab("vaccinate", "Vaccinate", answer, needs="vaccination")
+TAB = Tab("vaccinate", "Vaccinate", answer)

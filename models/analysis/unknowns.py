@@ -19,7 +19,7 @@ MOST_FREE = 4
 # Coordinates are log(value + this): logarithmic for any rate that shows within a lifetime, and able to reach 0.
 _FLOOR = 3e-3
 _FURTHEST = 1e3  # a value is not raised beyond this multiple of its start
-_WORST_TEST = 0.51  # with both above a half, a test is always better than chance
+WORST_TEST = 0.51  # with both above a half, a test is always better than chance
 _KNOTS = 5
 _SWING = 5.0  # the freed susceptibility stays within exp(±this) of its middle knot
 _WORTH_OF_A_POSITIVE = 0.2  # beside a negative, when knots are placed: where all are positive the survey says little
@@ -42,7 +42,7 @@ def freeable(scenario: Scenario) -> dict[str, Parameter]:
     for path in (SUSCEPTIBILITY, "transmission.infectiousness"):  # a multiplier of either is the strength again
         found.pop(path, None)
     for key in ("sensitivity", "specificity") if scenario.survey else ():
-        path, limits = f"survey.{key}", (_WORST_TEST, 1.0)
+        path, limits = f"survey.{key}", (WORST_TEST, 1.0)
         found[path] = Parameter(path, f"{key.capitalize()} of the test", "", scenario.value_at(path), limits, limits)
     return found
 
