@@ -30,8 +30,11 @@ def _limits(asked: Sequence[tuple[Question, int]], progress: Callable[[float], N
     ends = []
     for question, index in asked:
         for side in (-1, 1):
-            progress((len(ends) + 1) / (2 * len(asked) + 1))
+            searches = fit_search.limit.cache_info().misses
             ends.append(fit_search.limit(question, index, side))
+            # Only new work is reported, so that a caller who pauses here always gets further the next time.
+            if fit_search.limit.cache_info().misses > searches:
+                progress(len(ends) / (2 * len(asked) + 1))
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 
@@ -120,7 +123,10 @@ def fit(
         raise InputError("there is no survey to fit. Add one.", "survey")
     asked = [free] if isinstance(free, str) else free
     question = _question(scenario, min_age, [*asked, *adopted(scenario), *[SUSCEPTIBILITY] * free_susceptibility])
+    searches = fit_search.best.cache_info().misses
     problem, x = Problem(question), fit_search.best(question)
+    if fit_search.best.cache_info().misses > searches:
+        progress(0.0)
     profiled = [(question, index) for index in range(1 + len(problem.unknowns.scalars))]
     if scenario.vaccinates:  # with other parameters free, R0 does not move in step with Rv
         profiled.append((replace(question, unvaccinated=True), 0))
