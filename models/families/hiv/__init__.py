@@ -2,6 +2,7 @@
 
 from ..interface import Model
 from . import theory
+from .dynamics import HivDynamics
 from .run import march
 from .scenario import Hiv
 from .system import HivSystem, SolvedHiv
@@ -58,4 +59,5 @@ HIV = Model(
     strength_means="the chance of infection per partner",
     notes=_notes,
     others=_others,
+    dynamics=HivDynamics,
 )

@@ -1,0 +1,246 @@
+"""Periodic solutions along the strength: from Hopf points, or from the seasonal cycle, through doublings and folds."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from ..families.interface import MODELS
+from ..numerics.curves import Array
+from ..results import SpecialPoint, State
+from ..scenario.base import STRENGTH, Scenario, Sweep
+from ..solver.cycles import branches, shooting
+from ..solver.cycles.attractor import Found, Search
+from ..solver.cycles.branches import Follow, Kind, Line, Progress, Row, Tracer
+from ..solver.cycles.flow import Flow, LostError
+from . import systems
+from .branches import against_strength
+from .cycles import Cycles, cycles, doubts, refined
+from .flows import Flows, flows_for, mean_state, season_of, seasonal_cycle
+
+_ABOVE_THRESHOLD = 1.15  # where the seasonal cycle is picked up. Nearer, it is slow to find and too small to see
+_LOWEST = 0.05  # of the span's top, where there is no threshold
+_DOUBTFUL = 0.05  # a band that moves by more than this on the finer grid is warned of
+_SAME = 0.02
+_JOBS_A_BRANCH = 25  # roughly, for the progress bar
+
+
+@dataclass(frozen=True, eq=False)
+class CycleArc:
+    """Cycles joined up in order. `mean`, `low` and `high` are of prevalence, and `period` is in years."""
+
+    strength: Array
+    period: Array
+    mean: Array
+    low: Array
+    high: Array
+    stable: Array  # 1, 0, or NaN where not decided; each holds as far as the next point
+    turns: int  # seasons in one period; without a season 1, or 2 after a doubling, and so on
+
+
+@dataclass(frozen=True)
+class CyclePoint:
+    """Where cycles of this `period` double it, or turn back at a fold."""
+
+    kind: Kind
+    strength: float
+    period: float
+    low: float
+    high: float
+    error: float | None  # relative, in the strength; None where a finer grid has not confirmed it
+
+
+@dataclass(frozen=True, eq=False)
+class CycleBranches:
+    arcs: tuple[CycleArc, ...] = ()
+    special: tuple[CyclePoint, ...] = ()  # by rising strength
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    """Where the branches start. Each start is (strength, the steady state's own strength, that state, period)."""
+
+    scenario: Scenario
+    span: tuple[float, float]
+    flows: Flows
+    starts: tuple[tuple[float, float, State, float], ...]
+
+
+def _key(scenario: Scenario) -> Scenario | None:
+    """What the branches depend on, so that a change of strength alone reuses them. None if there can be none."""
+    if MODELS[scenario.model].dynamics is None or scenario.sweep.parameter != STRENGTH:
+        return None
+    low, high = systems.strength_span(scenario)
+    sweep = Sweep.model_validate({"from": low, "to": high})
+    return scenario.structure().at_strength(0.0).model_copy(update={"sweep": sweep})
+
+
+def _hopf_state(scenario: Scenario, point: SpecialPoint) -> State:
+    states = systems.system(scenario).states(point.value, True)
+    return min(states, key=lambda state: abs(state.prevalence - point.prevalence))
+
+
+@lru_cache(maxsize=4)
+def _plan(scenario: Scenario) -> _Plan | None:
+    system, span = systems.system(scenario), systems.strength_span(scenario)
+    if scenario.averaged:
+        threshold = None if system.outside_source else system.critical
+        lowest = max(span[0], _LOWEST * span[1] if threshold is None else _ABOVE_THRESHOLD * threshold)
+        guides = [mean_state(system, strength) for strength in np.geomspace(lowest, span[1], 4).tolist()]
+        if lowest >= span[1] or guides[0] is None:
+            return None
+        starts, states = [(lowest, *guides[0], season_of(scenario))], [guide for guide in guides if guide]
+    else:
+        hopfs = [point for point in against_strength(scenario, True).special if point.kind == "hopf"]
+        starts = [(each.value, each.value, _hopf_state(scenario, each), each.period) for each in hopfs if each.period]
+        states = [start[1:3] for start in starts]
+    if not starts:
+        return None
+    return _Plan(scenario, span, flows_for(scenario, system, states, min(start[3] for start in starts)), tuple(starts))
+
+
+def _from_hopf(flow: Flow, strength: float, state: State, period: float) -> list[Follow]:
+    steady = flow.dynamics.steady(state, strength)
+    unknowns = shooting.unknowns_of(flow.point(steady), period, strength)
+    mode = shooting.spectrum(flow, unknowns, flow.explore(steady, strength, period)[1], sliding=False).mode(1)
+    level = state.prevalence
+    return [
+        branches.sprout(1, unknowns, mode, Row(strength=strength, period=period, mean=level, low=level, high=level))
+    ]
+
+
+def _from_season(plan: _Plan, strength: float, steady: Array) -> list[Follow]:
+    flow = plan.flows(0)
+    if (orbit := seasonal_cycle(flow, steady, strength)) is None:
+        raise LostError
+    floquet, rising = shooting.spectrum(flow, orbit.unknowns, orbit.pace), shooting.unit(flow.size + 2, -1)
+    nearby = shooting.correct(flow, orbit.unknowns + 0.01 * rising)
+    tangent = rising if nearby is None else nearby.unknowns - orbit.unknowns
+    backward = systems.system(plan.scenario).without_season.direction() == "backward" and strength > plan.span[0]
+    return [
+        branches.sprout(1, orbit.unknowns, sign * tangent, Row.of(orbit, floquet.stable), floquet)
+        for sign in ((1, -1) if backward else (1,))
+    ]
+
+
+def _first_jobs(plan: _Plan) -> Progress:
+    flow, jobs = plan.flows(0), []
+    for strength, guide, state, period in plan.starts:
+        if flow.forcing:
+            jobs += _from_season(plan, strength, flow.dynamics.steady(state, guide))
+        else:
+            jobs += _from_hopf(flow, strength, state, period)
+    return Progress(jobs=list(jobs))
+
+
+def _arc(line: Line) -> CycleArc:
+    rows = [(row.strength, row.period, row.mean, row.low, row.high, row.stable) for row in line.rows]
+    strength, period, mean, low, high, stable = np.array(rows, dtype=float).T
+    return CycleArc(strength, period, mean, low, high, stable, line.turns)
+
+
+def _warnings(progress: Progress) -> tuple[str, ...]:
+    found = [
+        f"The cycles of {line.rows[-1].period:.3g} years could not be followed beyond strength "
+        f"{line.rows[-1].strength:.4g}."
+        for line in progress.lines
+        if not line.complete
+    ]
+    if (error := max((line.error for line in progress.lines), default=0)) > _DOUBTFUL:
+        found.append(f"Where the cycles swing most, their range may be off by {min(math.expm1(min(error, 1)), 1):.0%}.")
+    return tuple(found)
+
+
+def _result(progress: Progress) -> CycleBranches:
+    lines = [*progress.lines, *(job.line for job in progress.jobs if isinstance(job, Follow))]
+    special = [
+        CyclePoint(event.kind, event.at.strength, event.at.period, event.at.low, event.at.high, event.error)
+        for event in progress.events
+    ]
+    arcs = tuple(_arc(line) for line in lines if len(line.rows) > 1)
+    return CycleBranches(arcs, tuple(sorted(special, key=lambda point: point.strength)), _warnings(progress))
+
+
+@lru_cache(maxsize=4)
+def _traced(key: Scenario) -> Tracer | None:
+    if (plan := _plan(key)) is None:
+        return None
+    tracer = Tracer(plan.flows, plan.span, _first_jobs(plan))
+    while tracer.progress.jobs:
+        tracer.work()
+    return tracer
+
+
+def cycle_branches(scenario: Scenario) -> CycleBranches:
+    """The periodic solutions over the scenario's `sweep` of strength, stable or not.
+
+    They are followed from each Hopf point in the sweep, or under a season from the cycle of one season, round folds
+    and through period doublings up to eight turns. Cycles on branches that join none of these are not found.
+
+    Args:
+        scenario: Any model's. The result is empty if its sweep is of another parameter than the strength, and for
+            `sis-seasonal`, whose one cycle is in `branch`.
+
+    Returns:
+        `CycleBranches`: the `arcs`, and the doublings and folds as `special`. It takes seconds.
+
+    Example:
+        >>> found = cycle_branches(example("measles-school-terms"))
+        >>> {arc.turns for arc in found.arcs} >= {1, 2}
+        True
+    """
+    key = _key(scenario)
+    tracer = key and _traced(key)
+    return _result(tracer.progress) if tracer else CycleBranches()
+
+
+def all_cycles(scenario: Scenario) -> Cycles:
+    """`cycles`, with those too at which the branches cross the scenario's strength."""
+    known, key = cycles(scenario), _key(scenario)
+    if scenario.strength == 0 or (tracer := key and _traced(key)) is None:
+        return known
+    flow, found, level = tracer.flows(0), list(known.cycles), math.log(scenario.strength)
+    search = Search(flow, scenario.strength, 0.0)
+    for before, after in tracer.chords:
+        share = (level - before[shooting.STRENGTH]) / ((after - before)[shooting.STRENGTH] or math.inf)
+        if not 0 < share <= 1 or (orbit := shooting.correct(flow, before + share * (after - before))) is None:
+            continue
+        numbers = np.log((orbit.period, *orbit.levels))
+        if all(np.abs(np.log((c.period, c.mean, c.low, c.high)) - numbers).max() > _SAME for c in found):
+            new: Found = search.add(orbit)
+            found.append(refined(tracer.flows, new)[0])
+    added = tuple(found[len(known.cycles) :])
+    ordered = tuple(sorted(found, key=lambda cycle: cycle.period))
+    return replace(known, cycles=ordered, warnings=known.warnings + doubts(added))
+
+
+def resume(scenario: Scenario, carried: Any, jobs: int) -> tuple[CycleBranches, dict[str, Any] | None, float]:
+    """`cycle_branches` a few `jobs` at a time, keeping nothing between calls.
+
+    Returns the branches so far, plain numbers to pass as `carried` next time, and the share done. `carried` is
+    checked, and the work starts afresh if it is of no use.
+    """
+    key = _key(scenario)
+    try:
+        progress = Progress.model_validate(carried)
+    except ValidationError:
+        progress = None
+    if key is None or (progress is None and not jobs):
+        return CycleBranches(), None, float(key is None)
+    if jobs and (progress is None or progress.jobs):
+        if (plan := _plan(key)) is None:
+            progress = Progress()
+        elif progress is None or not progress.fits(plan.flows(0)):
+            progress = _first_jobs(plan)
+        else:
+            tracer = Tracer(plan.flows, plan.span, progress)
+            for _ in range(jobs):
+                if progress.jobs:
+                    tracer.work()
+    assert progress is not None
+    left = sum(_JOBS_A_BRANCH if isinstance(job, Follow) else 2 for job in progress.jobs)
+    return _result(progress), progress.model_dump(), progress.steps / (progress.steps + left) if left else 1.0

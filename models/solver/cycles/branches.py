@@ -1,0 +1,309 @@
+"""Periodic solutions along the strength, by pseudo-arclength continuation, through folds and period doublings.
+
+The work is a queue of short jobs. A `Progress` holds the queue and the results so far as plain numbers, so that a
+browser can carry it from one request to the next.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+from scipy.optimize import brentq
+
+from ...numerics.curves import Array
+from .attractor import LONGEST, Found
+from .flow import Flow, LostError
+from .shooting import PERIOD, STRENGTH, Orbit, Spectrum, correct, gap, spectrum, unit
+
+Kind = Literal["doubling", "fold"]
+_EDGES: dict[Kind, float] = {"doubling": -1.0, "fold": 1.0}  # what a multiplier passes there
+
+FIRST_STEP = 0.15
+_SHORTEST_STEP, _LONGEST_STEP = 0.004, 1.5
+_BEND = 0.2  # the correction, as a share of the step, that steps are sized for; three times that is refused
+_ACROSS = 16  # the fewest steps across the picture
+_MOST_POINTS = 80  # on one branch
+_MOST_BRANCHES = 12
+_ALIKE = 3 * FIRST_STEP  # halves of a cycle that are this close, and closing, are about to meet
+_FADED = 0.02  # a branch ends when mean prevalence falls to this share of its first value
+_LOCATED = 2e-3  # of a step
+_NEIGHBOURHOOD = 0.08  # of a step: where a bifurcation is first looked for on the finer grid
+
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(ge=0, le=2)]
+
+
+class _Plain(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, extra="forbid")
+
+
+class Row(_Plain):
+    """One cycle on a branch. `stable` holds from here to the next row."""
+
+    strength: Positive
+    period: Positive
+    mean: Share
+    low: Share
+    high: Share
+    stable: bool | None = None
+
+    @classmethod
+    def of(cls, orbit: Orbit, stable: bool | None = None) -> "Row":
+        mean, low, high = orbit.levels
+        return cls(strength=orbit.strength, period=orbit.period, mean=mean, low=low, high=high, stable=stable)
+
+
+class Line(_Plain):
+    """A branch. Its cycles last `turns` seasons, or turns of the cycle that it doubled from."""
+
+    turns: Annotated[int, Field(ge=1, le=LONGEST)]
+    rows: Annotated[list[Row], Field(min_length=1, max_length=4 * _MOST_POINTS)]
+    complete: bool = True
+    error: float = 0.0  # at its widest swing, from a finer grid
+
+
+class Event(_Plain):
+    kind: Kind
+    at: Row
+    error: float | None = None  # in the strength, from a finer grid; None if that has not confirmed it
+
+
+class Follow(_Plain):
+    """A job: one more step along `line`. `budding` is set while `last` is the bifurcation that it sets out from."""
+
+    line: Line
+    last: list[float]
+    direction: list[float]
+    step: Positive = FIRST_STEP
+    budding: bool = True
+    margins: dict[Kind, float] = {}
+    gap: list[float] = []  # between the two halves of the last cycle
+    largest_gap: float = 0.0
+    widest: list[float] = []
+
+
+class Locate(_Plain):
+    """A job: find a bifurcation between two points. With a `fraction` it is known, and is to be confirmed."""
+
+    kind: Kind
+    turns: Annotated[int, Field(ge=1, le=LONGEST)]
+    before: list[float]
+    after: list[float]
+    fraction: float | None = None
+    event: Annotated[int, Field(ge=0)] = 0
+
+
+class Check(_Plain):
+    """A job: compare one point of a finished line with the finer grid."""
+
+    line: Annotated[int, Field(ge=0)]
+    at: list[float]
+
+
+class Progress(_Plain):
+    jobs: Annotated[list[Follow | Locate | Check], Field(max_length=200)] = []
+    lines: Annotated[list[Line], Field(max_length=200)] = []
+    events: Annotated[list[Event], Field(max_length=200)] = []
+    steps: Annotated[int, Field(ge=0)] = 0
+
+    def fits(self, flow: Flow) -> bool:
+        """Whether the jobs can be done on this flow. They may have come from a browser."""
+        return all(self._fits(job, flow.size - PERIOD) for job in self.jobs)
+
+    def _fits(self, job: Follow | Locate | Check, size: int) -> bool:
+        if isinstance(job, Check):
+            return len(job.at) == size and job.line < len(self.lines)
+        if isinstance(job, Locate):
+            return len(job.before) == len(job.after) == size and (job.fraction is None or job.event < len(self.events))
+        optional = len(job.gap) in (0, size + PERIOD) and len(job.widest) in (0, size)
+        return optional and len(job.last) == len(job.direction) == size
+
+
+def sprout(turns: int, unknowns: Array, direction: Array, row: Row, known: Spectrum | None = None) -> Follow:
+    """A new branch: from a bifurcation, or from an ordinary cycle whose multipliers are `known`."""
+    return Follow(
+        line=Line(turns=turns, rows=[row]),
+        last=unknowns.tolist(),
+        direction=_normalised(direction).tolist(),
+        budding=known is None,
+        margins={} if known is None else _margins(known),
+    )
+
+
+def _margins(found: Spectrum) -> dict[Kind, float]:
+    return {kind: found.margin(edge) for kind, edge in _EDGES.items()}
+
+
+def _normalised(vector: Array) -> Array:
+    return vector / (np.linalg.norm(vector) or 1)
+
+
+@dataclass(eq=False)
+class Tracer:
+    """Does the jobs. `flows` gives the flow at level 0, on which branches are followed, or 1, which checks them."""
+
+    flows: Callable[[int], Flow]
+    span: tuple[float, float]
+    progress: Progress
+    chords: list[tuple[Array, Array]] = field(default_factory=list)  # the steps that this instance took
+
+    def work(self) -> None:
+        """One job, or one step of it."""
+        job = self.progress.jobs[0]
+        if isinstance(job, Follow):
+            self._follow(job)
+        else:
+            self._check(job) if isinstance(job, Check) else self._locate(job)
+            self._drop(job)
+        self.progress.steps += 1
+
+    def _drop(self, job: Follow | Locate | Check) -> None:
+        self.progress.jobs = [other for other in self.progress.jobs if other is not job]
+
+    def _finish(self, job: Follow, complete: bool = True) -> None:
+        self._drop(job)
+        job.line.complete = complete
+        if job.widest:
+            self.progress.jobs.append(Check(line=len(self.progress.lines), at=job.widest))
+        self.progress.lines.append(job.line)
+
+    def _step(self, job: Follow) -> tuple[Orbit | None, float, bool]:
+        """The next cycle, how far it was from the prediction as a share of the step, and whether it is at the edge."""
+        last, direction = np.array(job.last), np.array(job.direction)
+        strength, rise = math.exp(last[STRENGTH]), direction[STRENGTH]
+        job.step = min(job.step, math.log1p((self.span[1] - self.span[0]) / _ACROSS / strength) / (abs(rise) + 1e-12))
+        edge = self.span[1] if rise > 0 else self.span[0]
+        room = math.log(edge / strength) / rise if edge > 0 and rise else math.inf
+        at_edge = 0 < room < 1.2 * job.step
+        guess = last + (room if at_edge else job.step) * direction
+        orbit = correct(self.flows(0), guess, None if at_edge else direction)
+        bend = float(np.linalg.norm(orbit.unknowns - guess)) / job.step if orbit else math.inf
+        return orbit, bend, at_edge
+
+    def _follow(self, job: Follow) -> None:
+        flow, rows = self.flows(0), job.line.rows
+        orbit, bend, at_edge = self._step(job)
+        # The first step makes up, too, for how roughly the bifurcation was known.
+        if orbit is None or bend > 3 * _BEND * (4 if job.budding else 1):
+            job.step /= 2.5
+            if job.step < _SHORTEST_STEP:
+                self._finish(job, complete=False)
+            return
+        job.step = min(_LONGEST_STEP, job.step * min(max(_BEND / (bend + 1e-9), 0.6), 2))
+        if (job.line.turns > 1 or not flow.forcing) and self._has_returned(job, orbit):
+            self._rejoin(job)
+            return
+        self._record(job, orbit)
+        outside = not self.span[0] <= orbit.strength <= self.span[1]
+        if at_edge or outside or rows[-1].mean < _FADED * max(rows[0].mean, rows[1].mean):
+            self._finish(job)
+        elif len(rows) >= _MOST_POINTS:
+            self._finish(job, complete=False)
+
+    def _has_returned(self, job: Follow, orbit: Orbit) -> bool:
+        """Whether the two halves of the cycle have become alike again, as they were where the branch set out."""
+        now = gap(self.flows(0), orbit.unknowns, orbit.pace)
+        before, job.gap = np.array(job.gap), now.tolist()
+        size = float(np.linalg.norm(now))
+        job.largest_gap = max(job.largest_gap, size)
+        if len(before) and size < np.linalg.norm(before):
+            job.step = min(job.step, max(size, job.largest_gap / 2) / 3)  # so as not to leap over the end
+            return size < min(_ALIKE, job.largest_gap / 3) or bool(now @ before < 0)
+        return bool(len(before) and now @ before < 0)
+
+    def _rejoin(self, job: Follow) -> None:
+        """Ends the branch at the bifurcation that it has reached, which then needs no branch of its own."""
+        last = job.line.rows[-1]
+
+        def distance(other: Follow) -> float:
+            row = other.line.rows[0]
+            return abs(math.log(row.strength / last.strength)) + abs(math.log(row.period / last.period))
+
+        waiting = [each for each in self.progress.jobs if isinstance(each, Follow) and each.budding]
+        end = min(waiting, key=distance, default=None)
+        if end is not None and distance(end) < 0.2:
+            job.line.rows.append(end.line.rows[0].model_copy(update={"stable": last.stable}))
+            self._drop(end)
+        self._finish(job)
+
+    def _record(self, job: Follow, orbit: Orbit) -> None:
+        found, rows, last = spectrum(self.flows(0), orbit.unknowns, orbit.pace), job.line.rows, np.array(job.last)
+        row, margins = Row.of(orbit, found.stable), _margins(found)
+        if job.budding:
+            rows[0].stable = found.stable
+        for kind, before in job.margins.items():
+            if before * margins[kind] < 0:
+                pending = Locate(kind=kind, turns=job.line.turns, before=job.last, after=orbit.unknowns.tolist())
+                self.progress.jobs.insert(0, pending)
+        if not job.widest or row.high / row.low > max(each.high / max(each.low, 1e-300) for each in rows):
+            job.widest = orbit.unknowns.tolist()
+        rows.append(row)
+        self.chords.append((last, orbit.unknowns))
+        job.direction = _normalised(orbit.unknowns - last).tolist()
+        job.last, job.margins, job.budding = orbit.unknowns.tolist(), margins, False
+
+    def _locate(self, job: Locate) -> None:
+        coarse, ends = self.flows(0), [np.array(job.before), np.array(job.after)]
+        if job.fraction is None:
+            if located := _crossing(coarse, *ends, _EDGES[job.kind], [(0, 1)]):
+                self._mark(job, *located)
+            return
+        fine, event = self.flows(1), self.progress.events[job.event]
+        brackets = [(job.fraction - _NEIGHBOURHOOD, job.fraction + _NEIGHBOURHOOD), (-0.5, 1.5)]
+        if located := _crossing(fine, *(fine.adopted(end, coarse) for end in ends), _EDGES[job.kind], brackets):
+            orbit = located[1].orbit
+            event.error, event.at = abs(orbit.strength / event.at.strength - 1), Row.of(orbit)
+
+    def _mark(self, job: Locate, fraction: float, found: Found) -> None:
+        progress, row = self.progress, Row.of(found.orbit)
+        lines = [*(each.line for each in progress.jobs if isinstance(each, Follow)), *progress.lines]
+        reached = math.exp(job.after[STRENGTH])
+        for line in lines:
+            if line.turns == job.turns and len(line.rows) > 1 and line.rows[-1].strength == reached:
+                line.rows.insert(-1, row.model_copy(update={"stable": line.rows[-1].stable}))
+        progress.jobs.append(job.model_copy(update={"fraction": fraction, "event": len(progress.events)}))
+        progress.events.append(Event(kind=job.kind, at=row))
+        if job.kind == "doubling" and 2 * job.turns <= LONGEST and len(lines) < _MOST_BRANCHES:
+            unknowns = found.orbit.unknowns + math.log(2) * unit(len(job.after), PERIOD)
+            doubled = row.model_copy(update={"period": 2 * row.period})
+            progress.jobs.append(sprout(2 * job.turns, unknowns, found.spectrum.mode(-1), doubled))
+        # Branches come before checks, so that the picture is whole early.
+        progress.jobs.sort(key=lambda each: isinstance(each, Check) or getattr(each, "fraction", None) is not None)
+
+    def _check(self, job: Check) -> None:
+        coarse, fine, at = self.flows(0), self.flows(1), np.array(job.at)
+        before, after = correct(coarse, at), correct(fine, fine.adopted(at, coarse))
+        if before and after:  # beside a fold the finer grid may have no cycle at this very strength
+            self.progress.lines[job.line].error = before.differs_by(after)
+
+
+def _crossing(
+    flow: Flow, before: Array, after: Array, edge: float, brackets: list[tuple[float, float]]
+) -> tuple[float, Found] | None:
+    """Where a multiplier passes `edge`, as a fraction of the way from one point to the other, and the cycle there."""
+    direction, solved = _normalised(after - before), {0.0: before, 1.0: after}
+
+    @cache
+    def at(fraction: float) -> Found:
+        nearest = min(solved, key=lambda other: abs(other - fraction))
+        orbit = correct(flow, solved[nearest] + (fraction - nearest) * (after - before), direction)
+        if orbit is None:
+            raise LostError
+        solved[fraction] = orbit.unknowns
+        return Found(orbit, spectrum(flow, orbit.unknowns, orbit.pace))
+
+    def margin(fraction: float) -> float:
+        return at(float(fraction)).spectrum.margin(edge)
+
+    try:
+        for low, high in brackets:
+            if margin(low) * margin(high) < 0:
+                fraction = float(brentq(margin, low, high, xtol=_LOCATED))
+                return fraction, at(fraction)
+    except LostError:
+        pass
+    return None

@@ -1,0 +1,62 @@
+"""What the search for cycles asks of a model."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from ...numerics.curves import Array
+from ...results import State
+from .equations import Equations
+from .grid import Grid, OfAge
+
+# Runge–Kutta is stable while rate × step is below 2.78, and ageing across an element acts as a rate of 27.8 / width.
+STABLE_STEP = 2.6
+AGEING = 27.8
+
+
+@dataclass(frozen=True, eq=False)
+class Forcing:
+    """A season: z(t), with mean 0, is smooth between its `switches`, which run from 0 to the `period`."""
+
+    period: float
+    switches: Array
+    shape: Callable[[Array], Array]
+
+    def timetable(self, count: int) -> tuple[Array, Array]:
+        """About `count` steps over one period, none across a switch; and z at the start, middle and end of each."""
+        pieces = [
+            np.linspace(start, end, max(1, int(np.ceil(count * (end - start) / self.period - 1e-9))) + 1)[:-1]
+            for start, end in pairwise(self.switches)
+        ]
+        starts = np.concatenate(pieces)
+        steps = np.diff(starts, append=self.period)
+        return steps, self.shape(starts[:, None] + steps[:, None] * np.array([1e-7, 0.5, 1 - 1e-7]))
+
+
+class Dynamics(ABC):
+    """A model's equations in time, on a grid that it fits at the given level.
+
+    `width` is the widest that an element may be at each age, at level 0, for the waves that are expected.
+    """
+
+    grid: Grid
+    level: int
+    equations: Equations
+    fastest: float  # a bound on the rates at which disturbances decay, leaving out ageing and infection
+    forcing: Forcing | None = None
+
+    @abstractmethod
+    def steady(self, state: State, strength: float) -> Array:
+        """An endemic state of the system that this was made from, as (row, node)."""
+
+    def seeded(self, shares: OfAge) -> Array | None:
+        """The state with these shares, by age and compartment, if the model can start from such."""
+        return None
+
+    def adopted(self, values: Array, other: Self) -> Array:
+        """A state of the same model on another grid, on this one."""
+        return self.grid.nodal(lambda age: other.grid.mesh.evaluate(values.T, age)).T

@@ -1,0 +1,205 @@
+"""One periodic solution, stable or not, by Newton–Krylov shooting; and its Floquet multipliers.
+
+The unknowns are a point of the flow, then the logarithms of the period and of the strength. The point must return
+to itself. Two more equations close the system: a season fixes the period, or else the point may not slide along the
+cycle; and the solution may not move along a given direction, which is the strength's unless a branch is being followed.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from ...numerics.curves import Array
+from ..stability import Complex
+from .flow import Flow, LostError, Timetable
+from .krylov import Ritz, arnoldi
+
+PERIOD, STRENGTH = -2, -1  # places in the unknowns
+
+_TOLERANCE = 1e-5  # of the preconditioned residual
+_NUDGE = 1e-7  # for derivatives by differences
+_NEWTON_STEPS = 12
+_HALVINGS = 3  # of a Newton step that does not lower the residual
+_LONGEST_MOVE = 2.0  # of one Newton step
+_LINEAR_TOLERANCE = 0.01
+_KRYLOV = 10, 90  # the fewest and the most marches for the multipliers; the most, too, for one Newton step
+_SETTLED = 2e-4  # the residual at which an estimate counts as a multiplier
+_SAMPLING = 4  # a cycle's extremes are read from steps this much shorter
+_FLAT = 2e-3  # an unforced solution that swings by less than this share is a steady state
+_SAME = 2e-3  # points nearer than this are one
+
+
+@dataclass(frozen=True, eq=False)
+class Orbit:
+    unknowns: Array
+    pace: float  # steps a year
+    times: Array  # over one period
+    prevalence: Array
+
+    @property
+    def period(self) -> float:
+        return math.exp(self.unknowns[PERIOD])
+
+    @property
+    def strength(self) -> float:
+        return math.exp(self.unknowns[STRENGTH])
+
+    @property
+    def levels(self) -> tuple[float, float, float]:
+        """The mean, lowest and highest prevalence."""
+        mean = np.diff(self.times) @ (self.prevalence[:-1] + self.prevalence[1:]) / (2 * self.times[-1])
+        return float(mean), float(self.prevalence.min()), float(self.prevalence.max())
+
+    def differs_by(self, other: "Orbit") -> float:
+        """The largest relative difference in period and levels."""
+        return float(np.abs(np.log(np.divide((self.period, *self.levels), (other.period, *other.levels)))).max())
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Floquet multipliers, by falling modulus, without the 1 that an unforced cycle has for sliding along itself."""
+
+    multipliers: Complex  # those that converged
+    stable: bool | None
+    estimates: Ritz
+
+    def margin(self, edge: float) -> float:
+        """Changes sign where a multiplier passes `edge`: −1 at a period doubling, and 1 at a fold."""
+        beyond = sum(value.imag == 0 and value.real / edge > 1 for value in self.multipliers)
+        return float((-1) ** beyond * np.abs(self.estimates.values - edge).min(initial=1))
+
+    def mode(self, multiplier: float) -> Array:
+        """The disturbance whose multiplier is nearest to this one, in the unknowns."""
+        distances = np.abs(self.estimates.values - multiplier) + self.estimates.residuals
+        return np.append(self.estimates.vector(int(distances.argmin())), [0, 0])
+
+
+def unknowns_of(point: Array, period: float, strength: float) -> Array:
+    return np.append(point, np.log([period, strength]))
+
+
+def unit(size: int, place: int) -> Array:
+    vector = np.zeros(size)
+    vector[place] = 1
+    return vector
+
+
+def _return_map(flow: Flow, unknowns: Array, pace: float) -> Callable[[Array], Array]:
+    """From unknowns near these to the point a period later, always by the same number of steps."""
+    steps, seasons = flow.timetable(math.exp(unknowns[PERIOD]), pace)
+
+    def later(near: Array) -> Array:
+        stretch = 1.0 if flow.forcing else math.exp(near[PERIOD] - unknowns[PERIOD])
+        timetable: Timetable = stretch * steps, seasons
+        return flow.point(flow.march(flow.state(near), math.exp(near[STRENGTH]), timetable).end)
+
+    return later
+
+
+def _newton(residual: Callable[[Array], Array], guess: Array) -> Array | None:
+    found, value = guess, residual(guess)
+    for _ in range(_NEWTON_STEPS):
+        size = float(np.linalg.norm(value))
+        if size < _TOLERANCE:
+            return found
+        move = _newton_move(residual, found, value)
+        for _ in range(_HALVINGS + 1):
+            try:
+                trial = residual(found + move)
+                if np.linalg.norm(trial) < size:
+                    break
+            except LostError:
+                pass
+            move /= 2
+        else:
+            return None
+        found, value = found + move, trial
+    return None
+
+
+def _newton_move(residual: Callable[[Array], Array], at: Array, value: Array) -> Array:
+    def derivative(direction: Array) -> Array:
+        nudge = _NUDGE / (np.linalg.norm(direction) or 1)
+        return (residual(at + nudge * direction) - value) / nudge
+
+    operator = LinearOperator((len(at), len(at)), derivative, dtype=float)
+    move = gmres(operator, -value, rtol=_LINEAR_TOLERANCE, atol=_TOLERANCE / 3, restart=_KRYLOV[1], maxiter=1)[0]
+    return np.asarray(move * min(1, _LONGEST_MOVE / (np.linalg.norm(move) or 1)))
+
+
+def _solve(flow: Flow, guess: Array, fixed: Array, force: Array, pace: float) -> Array | None:
+    later, precondition = _return_map(flow, guess, pace), flow.preconditioner(force, math.exp(guess[PERIOD]))
+
+    def residual(unknowns: Array) -> Array:
+        return np.append(precondition(unknowns[:PERIOD] - later(unknowns)), fixed @ (unknowns - guess))
+
+    return _newton(residual, guess)
+
+
+def correct(flow: Flow, guess: Array, along: Array | None = None) -> Orbit | None:
+    """The periodic solution near `guess`, at its strength or else square to `along`. None if there is none near."""
+    period, strength = np.exp(guess[PERIOD:])
+    try:
+        phase = unit(len(guess), PERIOD) if flow.forcing else np.append(flow.velocity(guess, strength), [0, 0])
+        fixed = np.array([phase, unit(len(guess), STRENGTH) if along is None else along])
+        passage, pace = flow.explore(flow.state(guess), strength, period)
+        for _ in range(3):
+            found = _solve(flow, guess, fixed, passage.mean_force, pace)
+            if found is None:
+                return None
+            if flow.forcing:
+                found[PERIOD] = guess[PERIOD]
+            period, strength = np.exp(found[PERIOD:])
+            passage = flow.march(flow.state(found), strength, flow.timetable(period, _SAMPLING * pace))
+            if not passage.sound or (not flow.forcing and np.ptp(np.log(passage.prevalence)) < _FLAT):
+                return None
+            if (needed := flow.pace_for(passage)) < 1.3 * pace:
+                return Orbit(found, pace, passage.times, passage.prevalence)
+            guess, pace = found, needed  # the cycle is sharper than the guess was
+    except LostError:
+        pass
+    return None
+
+
+def gap(flow: Flow, unknowns: Array, pace: float, parts: int = 2) -> Array:
+    """How far the point is from returning after one of so many equal `parts` of the period."""
+    shorter = unknowns - math.log(parts) * unit(len(unknowns), PERIOD)
+    return _return_map(flow, shorter, pace)(shorter) - unknowns[:PERIOD]
+
+
+def shortest(flow: Flow, orbit: Orbit, most: int) -> Orbit:
+    """The same solution with its least period, if it goes round up to `most` times."""
+    turns = round(orbit.period / flow.forcing.period) if flow.forcing else 0
+    for parts in range(most, 1, -1):
+        if turns % parts == 0 and np.linalg.norm(gap(flow, orbit.unknowns, orbit.pace, parts)) < _SAME:
+            return correct(flow, orbit.unknowns - math.log(parts) * unit(len(orbit.unknowns), PERIOD)) or orbit
+    return orbit
+
+
+def spectrum(flow: Flow, unknowns: Array, pace: float, leading: int = 0, sliding: bool = True) -> Spectrum:
+    """The multipliers that bear on stability, and at least the `leading` few if they can be had.
+
+    Without `sliding` the point is a steady state, and no direction is left out.
+    """
+    later = _return_map(flow, unknowns, pace)
+    base, strength = later(unknowns), math.exp(unknowns[STRENGTH])
+    slide = flow.velocity(unknowns, strength) if sliding and not flow.forcing else 0 * base
+
+    def action(direction: Array) -> Array:
+        image = (later(unknowns + _NUDGE * np.append(direction, [0, 0])) - base) / _NUDGE
+        return image - (slide @ image) * slide
+
+    # More infection stirs every mode that feeds back, and few of the many that only age out.
+    start = action(unit(len(base), -1)) + unit(len(base), -1)
+    for estimates in arnoldi(action, start - (slide @ start) * slide, *_KRYLOV):
+        sizes = np.abs(estimates.values)
+        settled = estimates.residuals < _SETTLED * np.maximum(sizes, 1)
+        doubtful = sizes + 2 * estimates.residuals > 1
+        if settled[doubtful].all() and settled[:leading].all():
+            break
+    growing = sizes > 1
+    stable = False if (growing & settled).any() else None if growing.any() else True
+    return Spectrum(estimates.values[settled], stable, estimates)
