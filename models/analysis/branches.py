@@ -5,14 +5,21 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
 from ..families.interface import MODELS
 from ..numerics import work
+from ..numerics.curves import Array
 from ..results import Arc, Branch
 from ..scenario.base import STRENGTH, Scenario, Sweep
 from ..solver.system import Diagram, System
 from . import systems
 from .endemic import Solution
+from .regimes import bistable
+
+_DOUBTFUL = 1e-2  # a change between the last two meshes that is warned of
+_SLIVER = 1e-5  # of the span: arcs and the threshold come from different meshes, and may overlap by this much
+_SCALE_POINTS = 17  # where R0 is not proportional to the strength
 
 
 @lru_cache(maxsize=32)
@@ -38,7 +45,7 @@ def _diagram(structure: Scenario, span: tuple[float, float], stability: bool) ->
     system, diagram, critical, error = found
     if stability and any(np.isnan(arc.stable).any() for arc in diagram.arcs):
         diagram = system.diagram(span, True)
-    if error > 1e-2:
+    if error > _DOUBTFUL:
         doubt = f"The branch has not converged, and may be off by {min(error, 1):.0%} or more."
         diagram = replace(diagram, warnings=(*diagram.warnings, doubt))
     return diagram, critical
@@ -47,7 +54,7 @@ def _diagram(structure: Scenario, span: tuple[float, float], stability: bool) ->
 def bistable_ranges(
     arcs: tuple[Arc, ...], free: tuple[tuple[float, float, bool], ...], span: tuple[float, float]
 ) -> tuple[tuple[float, float], ...]:
-    """Where two stable states coexist, or a stable infection-free state and any endemic one."""
+    """Where the stable states on these arcs, and the infection-free one, make the model `bistable`."""
     pieces = [
         (min(a, b), max(a, b), first == second == 1)
         for arc in arcs
@@ -61,9 +68,25 @@ def bistable_ranges(
         middle = (start + end) / 2
         here = (low < middle) & (middle < high)
         dies_out = any(a < middle < b and attracts for a, b, attracts in free)
-        if stable[here].sum() > 1 or (dies_out and here.sum() > 1):
+        if bistable(int(stable[here].sum()), dies_out) and end - start > _SLIVER * (span[1] - span[0]):
             ranges.append((ranges.pop()[0] if ranges and ranges[-1][1] == start else start, end))
     return tuple(ranges)
+
+
+@lru_cache(maxsize=32)
+def _r0_scale(structure: Scenario, top: float) -> tuple[Array, Array] | None:
+    """Strengths from 0 to beyond `top`, and R0 without vaccination at each. None if it does not rise with them."""
+    system = systems.linear_system(structure.unvaccinated(), 1)
+    if system.critical is None:
+        return None
+    strengths = np.array([0.0, 2 * top])
+    if abs(system.r0(2 * top) * system.critical / (2 * top) - 1) > 1e-6:  # infection at birth bends it
+        strengths = np.union1d(2 * top * np.linspace(0, 1, _SCALE_POINTS) ** 2, [min(system.critical, top)])
+    values = np.array([system.r0(strength) for strength in strengths.tolist()])
+    if len(strengths) == 2 or not (np.diff(values) > 0).all():
+        return (strengths, values) if len(strengths) == 2 else None
+    closer = np.union1d(2 * top * np.linspace(0, 1, 8 * _SCALE_POINTS) ** 2, strengths)
+    return closer, PchipInterpolator(strengths, values)(closer)
 
 
 def against_strength(scenario: Scenario, stability: bool) -> Branch:
@@ -91,4 +114,5 @@ def against_strength(scenario: Scenario, stability: bool) -> Branch:
         diagram.special,
         bistable_ranges(diagram.arcs, free, span),
         diagram.warnings,
+        r0_scale=_r0_scale(scenario.structure(), max(span[1], systems.top_strength(scenario))),
     )

@@ -9,58 +9,108 @@ from typing import Literal
 from ..errors import BudgetError, InputError, SolverError
 from ..results import State
 from ..scenario.base import STRENGTH, Scenario, Sweep
+from ..solver.cycles.flow import LostError
+from ..solver.system import System
 from . import systems
+from .cycles import Searched, essentials, searched
+from .flows import season_of
 from .parameters import parameter
 
-Regime = Literal["dies out", "endemic", "bistable", "oscillating", "unknown"]
+Regime = Literal[
+    "dies out", "endemic", "bistable", "oscillating", "yearly", "two-yearly", "longer", "irregular", "unknown"
+]
+_BY_SEASONS: dict[int, Regime] = {1: "yearly", 2: "two-yearly"}
+_TOLERANCE = 2e-3  # between two meshes; a map needs the kind of outcome, and not its digits
+_NEAR_THRESHOLD = 0.05  # within this of R0 = 1 a state is so small that only its absolute error can be
+_ON_THE_EDGE = 1e-4
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Here "bistable" is any case of several endemic states, or of one below threshold: the start matters.
+    """What happens in the long run.
 
-    "oscillating" is a single endemic state that is unstable. "unknown" has a `reason`.
+    "endemic" is a stable steady state, and "oscillating" a cycle without any season. Under a season a cycle is
+    "yearly" if it repeats every season, "two-yearly" every second, and else "longer". "irregular" is a run that
+    reached no cycle of up to eight seasons or waves. See `bistable` for that one. "unknown" has a `reason`.
     """
 
     regime: Regime
     r0: float | None
     states: tuple[State, ...] = ()  # in their order along the branch
     reason: str = ""
+    period: float | None = None  # in years, of the longest attracting cycle
 
 
-def outcome(make: Callable[[], Scenario], stability: bool = True) -> Outcome:
-    """The outcome of the scenario that `make` returns; "unknown" if it cannot be made or solved."""
+def bistable(attractors: int, dies_out: bool) -> bool:
+    """Whether the start decides the outcome: two or more things attract.
+
+    `attractors` counts the stable endemic states and cycles that are known. If a few cases die out, that is one more.
+    """
+    return attractors + dies_out > 1
+
+
+def outcome(make: Callable[[], Scenario], stability: bool = True, cycles: bool = False) -> Outcome:
+    """The outcome of the scenario that `make` returns; "unknown" if it cannot be made or solved.
+
+    Without `cycles` it goes by the endemic states alone, and an unstable one is "oscillating".
+    """
     try:
-        return _outcome(make(), stability)
+        return _outcome(make(), stability, cycles)
     except BudgetError:
         raise
     except (InputError, SolverError) as error:
         return Outcome("unknown", None, reason=str(error))
 
 
-def _outcome(scenario: Scenario, stability: bool) -> Outcome:
-    """From the first mesh whose R0 and states the next one confirms."""
+def _confirmed(scenario: Scenario, thorough: bool) -> tuple[System, float, list[State]]:
+    """The first mesh whose R0 and states the next one confirms, with those."""
     strength = scenario.strength
     for level in range(systems.FINEST):
         system, finer = systems.system(scenario, level), systems.system(scenario, level + 1)
-        states, r0 = system.states(strength, stability), finer.r0(strength)
-        changes = [systems.state_change(state, finer.follow(state, strength)) for state in states]
-        # Next to the threshold a state is so small that only its absolute error can be.
-        error = max(
-            [systems.relative_change(system.r0(strength), r0), *(c * min(1, 20 * abs(r0 - 1)) for c in changes)]
-        )
-        if error < 2e-3:
-            break
-    else:
-        raise SolverError("The endemic states did not converge.")
+        states, r0 = system.states(strength, thorough), finer.r0(strength)
+        weight = min(1, abs(r0 - 1) / _NEAR_THRESHOLD)
+        changes = [weight * systems.state_change(state, finer.follow(state, strength)) for state in states]
+        if max([systems.relative_change(system.r0(strength), r0), *changes]) < _TOLERANCE:
+            return system, r0, states
+    raise SolverError("The endemic states did not converge.")
+
+
+def _outcome(scenario: Scenario, stability: bool, cycles: bool) -> Outcome:
+    system, r0, states = _confirmed(scenario, stability)
     if stability:
-        states = [replace(state, stable=system.is_stable(state, strength)) for state in states]
-    regime: Regime = "dies out"
-    if len(states) > 1 or (states and r0 < 1 - 1e-4 and not system.outside_source):
-        regime = "bistable"
-    elif states:
-        regime = "oscillating" if states[0].stable is False else "endemic"
-    return Outcome(regime, r0, tuple(states))
+        states = [replace(state, stable=system.is_stable(state, scenario.strength)) for state in states]
+    dies_out = r0 < 1 - _ON_THE_EDGE and not system.outside_source
+    found = Outcome("dies out", r0, tuple(states))
+    if not states and (dies_out or not scenario.averaged):
+        return found
+    steady = 0 if scenario.averaged else sum(bool(state.stable) for state in states)
+    if bistable(steady, dies_out):
+        return replace(found, regime="bistable")
+    if cycles and states and states[-1].cycle and states[-1].cycle[1] > states[-1].cycle[0] * (1 + _TOLERANCE):
+        return replace(found, regime="yearly", period=season_of(scenario))
+    if cycles and (scenario.averaged or any(state.stable is False for state in states)):
+        return _with_cycles(found, searched(essentials(scenario)), steady, dies_out)
+    return replace(found, regime="oscillating" if stability and not steady and not scenario.averaged else "endemic")
+
+
+def _with_cycles(found: Outcome, search: Searched | None, steady: int, dies_out: bool) -> Outcome:
+    """From the coarsest grid, so a border between regimes may be out by a per cent or so."""
+    periods = [each.orbit.period for each in search.found if each.spectrum.stable] if search else []
+    wandering = bool(search and search.wandering)
+    found = replace(found, period=max(periods, default=None))
+    if bistable(steady + len(periods) + wandering, dies_out):
+        return replace(found, regime="bistable")
+    if wandering:
+        return replace(found, regime="irregular")
+    if search and periods:
+        forcing = search.flows(0).forcing
+        regime = _BY_SEASONS.get(round(periods[0] / forcing.period), "longer") if forcing else "oscillating"
+        return replace(found, regime=regime)
+    if search and search.lost:
+        return replace(found, regime="unknown", reason=str(LostError()))
+    if steady or dies_out:
+        return replace(found, regime="endemic" if steady else "dies out")
+    return replace(found, regime="unknown", reason="No attracting cycle was found.")
 
 
 def overlap(first: str, second: str) -> bool:
@@ -84,7 +134,7 @@ def mapper(scenario: Scenario, paths: Sequence[str], top: float) -> Callable[[Se
     at_point(scenario, paths, [parameter(scenario, path).value for path in paths])  # a bad axis is an error
     if 0 < top <= 1e12:
         scenario = scenario.model_copy(update={"sweep": Sweep(to=float(top))})
-    return lambda point: outcome(partial(at_point, scenario, paths, point))
+    return lambda point: outcome(partial(at_point, scenario, paths, point), cycles=True)
 
 
 def regime_map(scenario: Scenario, paths: Sequence[str], points: Sequence[Sequence[float]]) -> list[Outcome]:

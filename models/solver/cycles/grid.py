@@ -1,4 +1,4 @@
-"""Spectral elements for explicit steps in time: none much narrower than it has to be, since the narrowest sets the step."""
+"""Spectral elements for explicit steps in time. The narrowest sets the step, so none is narrower than it need be."""
 
 import bisect
 from collections.abc import Callable
