@@ -47,7 +47,7 @@ def horizontal(branch: Branch, r0_axis: bool = True) -> Horizontal:
     if r0_axis and branch.r0_scale is not None:
         return Horizontal("R₀, without vaccination" if branch.scenario.vaccinates else "R₀", *branch.r0_scale)
     low, high = branch.span
-    ends = np.array([min(low, branch.current) - (high - low), high])
+    ends = np.array([low - (high - low), high + (high - low)])  # with room for a click beyond the span
     return Horizontal(branch.label, ends, ends)
 
 
@@ -60,7 +60,8 @@ def stretches(stable: Array) -> Iterator[tuple[slice, str, str]]:
         start = end
 
 
-def _pieces(branch: Branch, arc: Arc) -> list[tuple[slice, str, str]]:
+def pieces(branch: Branch, arc: Arc) -> list[tuple[slice, str, str]]:
+    """The stretches of one of the branch's own arcs, each with its name and its dash."""
     if branch.scenario.averaged:  # its stability says nothing of the model with seasons
         return [(slice(None), _AVERAGED, "solid")]
     return [(part, f"Endemic{ending}", dash) for part, ending, dash in stretches(arc.stable)]
@@ -75,7 +76,7 @@ def _arc(branch: Branch, arc: Arc, x: Array, measure: str, factor: float) -> lis
         traces.append(band(x, factor * arc.cycle[0], factor * arc.cycle[1], "Seasonal range", "var(--infected)"))
     states = np.c_[arc.prevalence, arc.mean_age_at_infection]
     colour, width = ("var(--neutral)", 1.5) if branch.scenario.averaged else ("var(--infected)", 2.5)
-    for part, name, dash in _pieces(branch, arc):
+    for part, name, dash in pieces(branch, arc):
         traces.append(line(x[part], y[part], name, colour, dash, width, customdata=array(states[part])))
     return traces
 
@@ -83,21 +84,30 @@ def _arc(branch: Branch, arc: Arc, x: Array, measure: str, factor: float) -> lis
 def outline(branch: Branch, states: tuple[State, ...], r0_axis: bool = True) -> dict[str, Any]:
     """A pinned scenario's branch as plain numbers, to lay over whichever diagram is in view."""
     measures, across = ("prevalence", "mean_age_at_infection"), horizontal(branch, r0_axis)
-    pieces = [
+    drawn = [
         {"x": across.shown(arc.value[part]).tolist(), "dash": dash}
         | {key: getattr(arc, key)[part].tolist() for key in measures}
         for arc in branch.arcs
         if not arc.label
-        for part, _, dash in _pieces(branch, arc)
+        for part, _, dash in pieces(branch, arc)
     ]
     here = {key: [getattr(state, key) for state in states] for key in measures}
     current = float(across.shown(branch.current))
-    return {"pieces": pieces, "current": current, "here": here | ({} if states else {"prevalence": [0]})}
+    return {"pieces": drawn, "current": current, "here": here | ({} if states else {"prevalence": [0]})}
 
 
 def _upright(x: float, color: str, dash: str, **more: Any) -> dict[str, Any]:
     style = {"color": color, "width": 1, "dash": dash}
-    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "layer": "between", "line": style} | more
+    return {
+        "type": "line",
+        "x0": x,
+        "x1": x,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "between",
+        "line": style,
+    } | more
 
 
 def _summary(branch: Branch, states: tuple[State, ...], across: Horizontal) -> str:
@@ -192,8 +202,8 @@ def vertical_range(bottom: float, top: float) -> list[float]:
 def diagram(branch: Branch, states: tuple[State, ...], measure: str, r0_axis: bool = True) -> Figure:
     """The branch, with the scenario's own `states` on it. `measure` is the attribute of a state on the vertical axis.
 
-    The layout's `meta` has the `measure`, the `factor` by which it is multiplied, and the `scale`: positions on the
-    horizontal axis, and the swept parameter's values there, to interpolate in.
+    The layout's `meta` has the `measure`, the `factor` by which it is multiplied, whether there is an `r0_axis`,
+    and the `scale`: positions on the horizontal axis, and the swept parameter's values there, to interpolate in.
     """
     shares, across = measure == "prevalence", horizontal(branch, r0_axis)
     low, high = across.shown(branch.span).tolist()
@@ -203,7 +213,7 @@ def diagram(branch: Branch, states: tuple[State, ...], measure: str, r0_axis: bo
     factor, unit = share_unit(top) if shares else (1, "years")
     traces = [trace for arc in branch.arcs for trace in _arc(branch, arc, across.shown(arc.value), measure, factor)]
     traces += _infection_free(branch, across) if shares else []
-    notes = []
+    notes, scale = [], [across.xs.tolist(), across.values.tolist()]
     for point in branch.special:
         x, y = float(across.shown(point.value)), factor * getattr(point, measure)
         traces.append(_special(branch, point, x, y))
@@ -220,5 +230,5 @@ def diagram(branch: Branch, states: tuple[State, ...], measure: str, r0_axis: bo
         ),
         shapes=_shapes(branch, across), annotations=notes, showlegend=True, legend={"tracegroupgap": 0},
         hovermode="closest", hoverdistance=12, clickanywhere=True,
-        meta={"factor": factor, "measure": measure, "scale": [across.xs.tolist(), across.values.tolist()]},
+        meta={"factor": factor, "measure": measure, "r0_axis": r0_axis and branch.r0_scale is not None, "scale": scale},
     )  # fmt: skip

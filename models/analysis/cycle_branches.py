@@ -16,6 +16,7 @@ from ..solver.cycles import branches, shooting
 from ..solver.cycles.attractor import Found, Search
 from ..solver.cycles.branches import Follow, Kind, Line, Progress, Row, Tracer
 from ..solver.cycles.flow import Flow, LostError
+from ..tabular import Tabular
 from . import systems
 from .branches import against_strength
 from .cycles import Cycles, cycles, doubts, refined
@@ -53,8 +54,8 @@ class CyclePoint:
     error: float | None  # relative, in the strength; None where a finer grid has not confirmed it
 
 
-@dataclass(frozen=True, eq=False)
-class CycleBranches:
+@dataclass(frozen=True, eq=False, repr=False)
+class CycleBranches(Tabular):
     arcs: tuple[CycleArc, ...] = ()
     special: tuple[CyclePoint, ...] = ()  # by rising strength
     warnings: tuple[str, ...] = ()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import takewhile
 
 import numpy as np
 
@@ -14,21 +15,23 @@ from ..results import State
 from ..scenario.base import Scenario
 from ..solver.cycles.attractor import LONGEST, Found, Search, Wandering
 from ..solver.cycles.flow import Flow, LostError
-from ..solver.cycles.shooting import correct, spectrum
+from ..solver.cycles.shooting import Spectrum, correct, spectrum
+from ..tabular import Tabular
 from . import endemic, systems
 from .flows import Flows, flows_for, mean_state, season_of, seasonal_cycle
 
 TOLERANCE = 4e-3  # of the change between two levels; the finer one's error is about a quarter of that
 _DOUBTFUL = 0.03
 _FINEST = 3
-_MULTIPLIERS = 2  # that are reported at least, where they converge
+_MULTIPLIERS = 2  # that are reported, where they converge
+_AGREED = 0.03  # the most by which two grids may differ in one
 _POINTS = 400  # in a cycle's curve, at most
 # Runs start from the endemic state with its infected multiplied by these. Larger swings reach the longer cycles.
 _KICKS = (0.2, 0.01)
 
 
-@dataclass(frozen=True, eq=False)
-class Cycle:
+@dataclass(frozen=True, eq=False, repr=False)
+class Cycle(Tabular):
     """A periodic solution. `mean`, `low` and `high` are of prevalence, and `period` is in years."""
 
     period: float
@@ -36,15 +39,16 @@ class Cycle:
     low: float
     high: float
     stable: bool | None  # None: not decided
-    multipliers: tuple[complex, ...] = ()  # the leading Floquet multipliers; stable if all are inside the unit circle
+    # The leading Floquet multipliers, one of each conjugate pair. A stable cycle has all inside the unit circle.
+    multipliers: tuple[complex, ...] = ()
     error: float = 0.0  # relative, the largest in the four numbers above
     seasons: int | None = None  # in one period; None without a season
     times: Array = field(default_factory=lambda: np.empty(0), repr=False)  # over one period
     prevalence: Array = field(default_factory=lambda: np.empty(0), repr=False)
 
 
-@dataclass(frozen=True, eq=False)
-class Irregular:
+@dataclass(frozen=True, eq=False, repr=False)
+class Irregular(Tabular):
     """The second half of a run that reached no cycle. These numbers are one example, and have not converged.
 
     `prevalence` is sampled once a season, or without one once a year; `low` and `high` are its extremes in between too.
@@ -57,8 +61,8 @@ class Irregular:
     longest: float | None  # years in the longest cycle that was looked for; None without a season
 
 
-@dataclass(frozen=True, eq=False)
-class Cycles:
+@dataclass(frozen=True, eq=False, repr=False)
+class Cycles(Tabular):
     cycles: tuple[Cycle, ...] = ()  # by rising period
     irregular: Irregular | None = None
     warnings: tuple[str, ...] = ()
@@ -127,28 +131,36 @@ def searched(scenario: Scenario, starts: int = len(_KICKS)) -> Searched | None:
     return Searched(flows, guide, state, tuple(search.found), wandering, lost)
 
 
+def _confirmed(floquet: Spectrum, coarser: Spectrum) -> tuple[complex, ...]:
+    """The leading multipliers, as far as the coarser grid has them too. Each conjugate pair counts as one."""
+    leading = [complex(value) for value in floquet.multipliers if value.imag >= 0][:_MULTIPLIERS]
+    return tuple(
+        takewhile(lambda value: np.abs(coarser.estimates.values - value).min() < _AGREED * abs(value), leading)
+    )
+
+
 def refined(flows: Flows, found: Found) -> tuple[Cycle, Flow, Found]:
     """The cycle on finer grids until two agree; and the last grid's flow, with the solution on it."""
     flow, orbit, error = flows(0), found.orbit, 1.0
+    coarser = flow, orbit
     for level in range(1, _FINEST + 1):
         finer = None
         with suppress(LostError):
             finer = correct(flows(level), flows(level).adopted(orbit.unknowns, flow))
         if finer is None:
             break
-        flow, orbit, error = flows(level), finer, finer.differs_by(orbit)
+        coarser, flow, orbit, error = (flow, orbit), flows(level), finer, finer.differs_by(orbit)
         if error < TOLERANCE:
             break
-    floquet, turns = spectrum(flow, orbit.unknowns, orbit.pace, _MULTIPLIERS), None
-    if flow.forcing:
-        turns = round(orbit.period / flow.forcing.period)
+    before, floquet = (spectrum(on, each.unknowns, each.pace, _MULTIPLIERS) for on, each in (coarser, (flow, orbit)))
+    turns = round(orbit.period / flow.forcing.period) if flow.forcing else None
     kept = np.unique(np.linspace(0, len(orbit.times) - 1, _POINTS).round().astype(int))
     kept = np.union1d(kept, [orbit.prevalence.argmin(), orbit.prevalence.argmax()])
     cycle = Cycle(
         turns * flow.forcing.period if flow.forcing and turns else orbit.period,
         *orbit.levels,
         floquet.stable,
-        tuple(complex(value) for value in floquet.multipliers[:6]),
+        _confirmed(floquet, before),
         error,
         turns,
         orbit.times[kept],

@@ -11,6 +11,7 @@ from ..results import State
 from ..scenario.base import STRENGTH, Scenario, Sweep
 from ..solver.cycles.flow import LostError
 from ..solver.system import System
+from ..tabular import Results, Tabular
 from . import systems
 from .cycles import Searched, essentials, searched
 from .flows import season_of
@@ -25,8 +26,8 @@ _NEAR_THRESHOLD = 0.05  # within this of R0 = 1 a state is so small that only it
 _ON_THE_EDGE = 1e-4
 
 
-@dataclass(frozen=True)
-class Outcome:
+@dataclass(frozen=True, repr=False)
+class Outcome(Tabular):
     """What happens in the long run.
 
     "endemic" is a stable steady state, and "oscillating" a cycle without any season. Under a season a cycle is
@@ -137,7 +138,22 @@ def mapper(scenario: Scenario, paths: Sequence[str], top: float) -> Callable[[Se
     return lambda point: outcome(partial(at_point, scenario, paths, point), cycles=True)
 
 
-def regime_map(scenario: Scenario, paths: Sequence[str], points: Sequence[Sequence[float]]) -> list[Outcome]:
-    """The outcome at each point, a value for each of `paths`. Points that differ only in strength are cheap."""
+def regime_map(scenario: Scenario, paths: Sequence[str], points: Sequence[Sequence[float]]) -> Results[Outcome]:
+    """What happens in the long run at each of several values of one or two parameters.
+
+    Args:
+        scenario: Gives every other parameter.
+        paths: The parameters to vary, as `parameters` lists them. A drawn schedule is multiplied by its value.
+        points: For each point, a value for each path. Points that differ only in strength share their work; those
+            with a season, or with an unstable state, take a few tenths of a second each.
+
+    Returns:
+        An `Outcome` for each point, in order.
+
+    Example:
+        >>> found = regime_map(example("oscillation"), ["transmission.strength"], [[30], [50], [100]])
+        >>> [each.regime for each in found]
+        ['dies out', 'endemic', 'oscillating']
+    """
     top = max((point[list(paths).index(STRENGTH)] for point in points), default=0) if STRENGTH in paths else 0
-    return list(map(mapper(scenario, paths, top), points))
+    return Results(map(mapper(scenario, paths, top), points))

@@ -104,7 +104,10 @@ def _add_cycle_branches(report: Report, scenario: Scenario) -> None:
     if report["bifurcation"] is None or scenario.sweep.parameter != STRENGTH:
         return
     found = cycle_branches(scenario)
-    report["bifurcation"] |= {"doublings": _cycle_points(found, "doubling"), "cycle_folds": _cycle_points(found, "fold")}
+    report["bifurcation"] |= {
+        "doublings": _cycle_points(found, "doubling"),
+        "cycle_folds": _cycle_points(found, "fold"),
+    }
     report["warnings"] += found.warnings
     _add_cycles(report, all_cycles(scenario))
 
