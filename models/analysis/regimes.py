@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import Literal
 
 from ..errors import BudgetError, InputError, SolverError
+from ..families.interface import MODELS
 from ..results import State
 from ..scenario.base import STRENGTH, Scenario, Sweep
 from ..solver.cycles.flow import LostError
@@ -89,7 +90,8 @@ def _outcome(scenario: Scenario, stability: bool, cycles: bool) -> Outcome:
         return replace(found, regime="bistable")
     if cycles and states and states[-1].cycle and states[-1].cycle[1] > states[-1].cycle[0] * (1 + _TOLERANCE):
         return replace(found, regime="yearly", period=season_of(scenario))
-    if cycles and (scenario.averaged or any(state.stable is False for state in states)):
+    may_cycle = scenario.averaged or any(state.stable is False for state in states)
+    if cycles and may_cycle and MODELS[scenario.model].dynamics:
         return _with_cycles(found, searched(essentials(scenario)), steady, dies_out)
     return replace(found, regime="oscillating" if stability and not steady and not scenario.averaged else "endemic")
 
