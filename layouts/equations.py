@@ -81,7 +81,8 @@ class _Written:
         for place, compartment in enumerate(self.scenario.compartments, 1):
             name = compartment.name
             called = name if self.by_name else f"x{_sub(place)} is {name}"
-            called += f" ({compartment.label})." if compartment.label else "."
+            state = "infectious" if compartment.infectiousness else "infected" if compartment.infected else "uninfected"
+            called += f": {compartment.label}." if compartment.label else f" is {state}." if self.by_name else "."
             own = (
                 self._meaning(number, flow) for number, flow in enumerate(self.scenario.flows, 1) if flow.origin == name
             )

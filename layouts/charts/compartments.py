@@ -124,7 +124,8 @@ def by_age(solved: Solution, time: float | None) -> list[Chart]:
 
 def kernel(solved: Solution, time: float | None) -> list[Chart]:
     scenario, system = solved.scenario, solved.linear()
-    rates, age, invasion = system.rates, ages_of(scenario, _MAP_AGES), system.invasion(scenario.strength)
+    rates, age = system.rates, ages_of(scenario, _MAP_AGES)
+    invasion = system.invasion(scenario.strength, age)
     people, cases, width = rates.people.density(age), invasion.offspring(age), age[1] - age[0]
     offspring, early = cases.sum(axis=0) * width, invasion.first_cases(age)
     left_out = " Infection at birth is not shown." * bool(rates.infected[rates.children].any())

@@ -11,6 +11,10 @@ from ..scenario.fields import About, walk
 from ..scenario.schedules import Doses
 from . import systems
 
+# The range that a parameter is first swept over, in multiples of its value.
+_LEAST, _MOST, _MOST_OF_A_CURVE = 0.25, 3, 2
+_HEADROOM = 1.25  # above a value that lies beyond its usual range
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -49,11 +53,11 @@ class Parameter:
 
 def _number(path: str, name: str, about: About, value: float) -> Parameter:
     if about.log and value > 0:
-        low, high = value / 4, 3 * value
+        low, high = _LEAST * value, _MOST * value
     elif about.axis and value > 0 and about.high > 1:
-        low, high = 0.0, 3 * value
+        low, high = 0.0, _MOST * value
     else:
-        low, high = min(about.usual[0], value), max(about.usual[1], 1.25 * value)
+        low, high = min(about.usual[0], value), max(about.usual[1], _HEADROOM * value)
     return Parameter(
         path, name, about.unit, value, (about.low, about.high), (max(low, about.low), min(high, about.high))
     )
@@ -63,21 +67,29 @@ def _multiplier(scenario: Scenario, path: str, about: About, schedule: schedules
     name, unit = about.label, "× the curve"
     if isinstance(schedule, Doses):
         name, unit = "Coverage of every dose", "× as it is now"
+        name += f" ({about.label})" * (len(scenario.vaccination_paths) > 1)
         most = 1 / (max((dose.coverage for dose in schedule.doses), default=0) or 1)
     else:
         peak = max(getattr(schedule, "values", (scenario.curve(path).extremes(0, scenario.max_age)[1],)))
         most = about.high / (peak or 1) * (1 - 1e-12)
     # Rates that span orders of magnitude, and a population's own, make no sense near zero.
-    least = 0.25 if about.log or "country" in about.shapes else 0.0
-    return Parameter(path, name, unit, 1.0, (0, most), (least, min(most, 2)), schedule)
+    least = _LEAST if about.log or "country" in about.shapes else 0.0
+    return Parameter(path, name, unit, 1.0, (0, most), (least, min(most, _MOST_OF_A_CURVE)), schedule)
 
 
 def parameters(scenario: Scenario) -> dict[str, Parameter]:
-    """By dotted path: everything that can change R0 or an endemic state."""
+    """Everything that can change R0 or an endemic state, by dotted path.
+
+    A number is varied as it is; a schedule that is not constant, by a multiplier whose `value` is 1. The paths are
+    those that `sweep`, `uncertain` and `regime_map` take.
+
+    >>> parameters(example("measles-uk"))["recovery"].label
+    'Recovery rate (per year)'
+    """
     top = systems.top_strength(scenario)
     found = {STRENGTH: Parameter(STRENGTH, "Transmission strength", "", scenario.strength, (0, 1e12), (0, top))}
     shapes: tuple[str, ...] = ()
-    for path, about, value in walk(scenario):
+    for path, about, value in (*getattr(scenario, "listed", tuple)(), *walk(scenario)):
         if path == STRENGTH or path.partition(".")[0] in scenario.incidental or path.startswith(shapes):
             continue
         if isinstance(value, float):
@@ -85,10 +97,11 @@ def parameters(scenario: Scenario) -> dict[str, Parameter]:
         elif about.axis and value is not None:
             shapes += (f"{path}.",)
             found[path] = _multiplier(scenario, path, about, value)
+        which = f" ({about.label})" if len(scenario.vaccination_paths) > 1 else ""
         for number, dose in enumerate(value.doses if isinstance(value, Doses) else ()):
             for key, each, amount in walk(dose, f"{path}.doses.{number}."):
                 if not key.endswith("window"):
-                    found[key] = _number(key, f"{each.label} of dose {number + 1}", each, amount)
+                    found[key] = _number(key, f"{each.label} of dose {number + 1}{which}", each, amount)
     return found
 
 

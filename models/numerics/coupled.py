@@ -98,8 +98,8 @@ class Adjoint:
         self._theirs = [order.index(unknown) for unknown in self._system.order]
 
     def solve(self, source: Array) -> tuple[Array, Array]:
-        """v at the nodes, shaped (columns, unknowns in `order`, nodes) as `source` is; and v at age 0."""
+        """v at the nodes, shaped (columns, unknowns in `order`, nodes) as `source` is; and at the elements' left edges."""
         mirrored = np.ascontiguousarray(source[:, self._theirs, ::-1])
         found = self._system.solve(self._system.rates(), np.zeros(source.shape[:2]), mirrored)
         found = found[:, np.argsort(self._theirs)]
-        return found[:, :, ::-1], self._system.mesh.outflows(found)[:, :, -1]
+        return found[:, :, ::-1], self._system.mesh.outflows(found)[:, :, ::-1]

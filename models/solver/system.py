@@ -27,6 +27,8 @@ class System(ABC):
     """
 
     outside_source = False
+    # Whether `elasticities` counts that mortality, through the population, changes contacts that are made reciprocal.
+    follows_contacts = False
 
     @property
     @abstractmethod

@@ -34,8 +34,8 @@ def tolerance(path, want, expected):
     return (1e-4 if path[-1] in SHARP else 1e-3) * abs(want) + 1e-6 * ("growth" in path[-1])
 
 
-def test_all_fifteen_cases_are_here():
-    assert len(CASES) == 15
+def test_all_cases_are_here():
+    assert len(CASES) == 25
 
 
 @pytest.mark.parametrize("file", CASES, ids=lambda file: file.stem)

@@ -41,16 +41,20 @@ class Invasion:
         return (open_to_it * rates.people.density(age) * rates.susceptibility(age))[:, None] * rates.mixing.basis(age)
 
     def offspring(self, age: Array) -> Array:
-        """[a, b]: the new cases per year of age a that one person infected at age b causes by contact."""
+        """[a, b]: the new cases per year of age a that one person infected at age b causes by contact.
+
+        The ages must be edges of the mesh: between edges, the values overshoot before each jump.
+        """
         at, part = self.at, self.at.infected
         sources = part.shedding[:, None] * (at.pressure / at.mesh.weights[:, None]).T[:, None]
-        pressures = Adjoint(at.mesh, at.entries, part.order).solve(sources)[0]
+        pressures = Adjoint(at.mesh, at.entries, part.order).solve(sources)[1][
+            :, :, np.searchsorted(at.mesh.edges, age)
+        ]
         # Where nobody is left to infect, a case would still begin where the flows send it.
-        entering = np.maximum(self._arrivals, 0) + 1e-100 * at.arrivals(np.ones_like(at.free))
-        entering = entering[part.order] / np.maximum(entering.sum(axis=0), 1e-300)
-        # Per person infected: dividing before interpolating keeps the sparsely peopled ages accurate.
-        each = (pressures * entering).sum(axis=1) * at.mesh.weights / np.maximum(at.people, 1e-200)
-        caused = self.rates.mixing.core @ at.mesh.evaluate(each.T, age).T
+        entering = self._arrivals + 1e-100 * at.arrivals(np.ones_like(at.free))
+        entering = np.abs(at.mesh.evaluate(entering[part.order].T, age)).T
+        each = (pressures * entering).sum(axis=1) / np.maximum(entering.sum(axis=0), 1e-300)
+        caused = self.rates.mixing.core @ each / np.maximum(self.rates.people.density(age), 1e-200)
         return np.maximum(self.strength * self._exposed(age) @ caused, 0)
 
     @lazy
@@ -84,8 +88,8 @@ class Invasion:
         for (to, origin), entry in at.entries.items():
             caught[origin] += self._force * entry[1] * self._worth[to]
         bearing = part.inheritance[:, :, None] * (at.parents / at.mesh.weights)
-        values, at_birth = Adjoint(at.mesh, at.entries, part.order).solve(np.array([caught[part.order], *bearing]))
-        gains = part.ports.newborn @ at_birth.T
+        values, at_edges = Adjoint(at.mesh, at.entries, part.order).solve(np.array([caught[part.order], *bearing]))
+        gains = part.ports.newborn @ at_edges[:, :, 0].T
         children = np.linalg.solve(part.unborn(gains[:, 1:]), gains[:, 0])
         return (
             part.spread(values[0] + np.tensordot(children, values[1:], 1)),

@@ -17,6 +17,7 @@ from ...scenario.schedules import Schedule
 from . import graph
 from .events import MAX_EVENTS, DatedCampaign, Measure, Season, date
 from .graph import Birth, Compartment, Flow, Key
+from .introduction import Introduction
 
 EXTERNAL = About(
     "Outside force of infection", "Infection from animals or the environment.", "g(a)", "per year",
@@ -83,7 +84,7 @@ class Compartments(Scenario):
     compartment have just been infected. If it has `immune`, that share is vaccinated or else recovered.
     """
 
-    incidental = (*Scenario.incidental, "measures", "campaigns", "programme_from", "people")
+    incidental = (*Scenario.incidental, "measures", "campaigns", "programme_from", "people", "outbreak")
 
     compartments: Annotated[tuple[Compartment, ...], Field(min_length=1, max_length=graph.MAX_COMPARTMENTS)]
     flows: Annotated[tuple[Flow, ...], Field(max_length=graph.MAX_FLOWS)]
@@ -101,6 +102,7 @@ class Compartments(Scenario):
     programme_from: Annotated[
         Number, replace(date("Programme starts", "In the run; R0 and the states have it running."), section="Outbreak")
     ] = 0.0
+    outbreak: Introduction = Introduction()
     initial: Annotated[Start, START] = Seeded()  # type: ignore[assignment]
 
     @property
@@ -161,7 +163,7 @@ class Compartments(Scenario):
             for path, about, value in walk(compartment, f"compartments.{number}.") if compartment.infected else ():
                 yield path, replace(about, label=f"Infectiousness of {compartment.shown}"), value
         for number, flow in enumerate(self.flows):
-            label = flow.shown if flow.rate is not None else f"Relative risk, {flow.shown}"
+            label = f"{flow.label} ({flow.arrow})" if flow.label else f"{flow.about.label} {flow.arrow}"
             yield f"flows.{number}.{flow.key}", replace(flow.about, label=label), getattr(flow, flow.key)
             if flow.split:
                 label = f"Share of {flow.arrow} that goes to {flow.split.to}"

@@ -34,6 +34,7 @@ _mesh = lru_cache(maxsize=32)(meshes.fitted)
 
 
 class CompartmentSystem(SteadySystem):
+    follows_contacts = True
     births_key = "births"  # the key that a message about them names
 
     def __init__(self, scenario: Compartments, level: int, reach: float) -> None:
@@ -159,10 +160,13 @@ class CompartmentSystem(SteadySystem):
         gain = strength * active.system.gain(active.steady(rates))
         return lambda z: active.loop(rates, gain, z)
 
+    def _with_edges(self, age: Array) -> Sampled:
+        """Values are most accurate where they leave an element, so ages that are asked for become edges."""
+        return Sampled(self.rates, Mesh(np.union1d(self.at.mesh.edges, age)))
+
     def shares(self, state: State | None, strength: float, age: Array) -> dict[str, Array]:
-        # Values are most accurate where they leave an element, so the ages become edges. The first is all but birth.
-        ends = np.clip(age, 1e-9, self.rates.end)
-        at = Sampled(self.rates, Mesh(np.union1d(self.at.mesh.edges, ends)))
+        ends = np.clip(age, 1e-9, self.rates.end)  # birth itself ends no element
+        at = self._with_edges(ends)
         if state is None:
             nodal = at.free
         else:
@@ -179,8 +183,9 @@ class CompartmentSystem(SteadySystem):
         force, shares = self._steady(at, state.vector, strength)
         return at.mesh.nodes, np.maximum(force * at.arrivals(shares).sum(axis=0), 0) * at.people
 
-    def invasion(self, strength: float) -> Invasion:
-        return Invasion(self.at, self.next_generation(strength), strength)
+    def invasion(self, strength: float, age: Array | None = None) -> Invasion:
+        """Give the ages at which its `offspring` will be asked for."""
+        return Invasion(self.at if age is None else self._with_edges(age), self.next_generation(strength), strength)
 
     def elasticities(self, strength: float) -> dict[str, tuple[Array, Array]]:
         return self.invasion(strength).elasticities()

@@ -38,6 +38,8 @@ class Profile:
 
 
 class SirSystem(SteadySystem):
+    follows_contacts = True
+
     def __init__(self, scenario: Sir, level: int, reach: float) -> None:
         self.rates, self.level, self.reach = rates_of(scenario), level, reach
         self.at = Sampled(self.rates, self.rates.mesh(reach).divided(2**level))
