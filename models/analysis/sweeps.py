@@ -29,7 +29,8 @@ def branch(scenario: Scenario, *, stability: bool = True) -> Branch:
         return against_strength(scenario, stability)
     varied = parameter(scenario, scenario.sweep.parameter)
     span = varied.within(scenario.sweep.start, scenario.sweep.to)
-    return replace(_against(scenario.bare(), varied, span, stability), scenario=scenario)
+    judged = stability and not scenario.averaged  # the stability of yearly means says nothing of the seasons' cycle
+    return replace(_against(scenario.bare(), varied, span, judged), scenario=scenario)
 
 
 def _columns(scenario: Scenario, varied: Parameter, span: tuple[float, float], stability: bool) -> list[Column]:

@@ -7,6 +7,8 @@ from typing import Any, Generic, Protocol, Self, TypeVar
 from ..numerics.curves import Array
 from ..results import Claim, Run, State, Summary, Threshold
 from ..scenario.base import Endemic, Scenario
+from ..solver.cycles.dynamics import Dynamics
+from ..solver.cycles.grid import OfAge
 from ..solver.system import System
 
 ScenarioT = TypeVar("ScenarioT", bound=Scenario)
@@ -57,7 +59,8 @@ class Model(Generic[ScenarioT, SystemT]):
     others: Callable[[Solved[ScenarioT, SystemT]], dict[str, float]] = field(default=lambda solved: {})
     comparisons: Callable[[Solved[ScenarioT, SystemT]], dict[str, Scenario]] = field(default=lambda solved: {})
     run_order: int = 2  # of `march`: each level divides its error by 2**run_order
-    dynamics: Callable[[SystemT], Any] | None = None  # the equations in time, where cycles are to be sought
+    # The equations in time, where cycles are to be sought: (system, widest element by age, level).
+    dynamics: Callable[[SystemT, OfAge, int], Dynamics] | None = None
 
 
 MODELS: dict[str, Model[Any, Any]] = {}

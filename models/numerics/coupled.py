@@ -98,7 +98,7 @@ class Adjoint:
         self._theirs = [order.index(unknown) for unknown in self._system.order]
 
     def solve(self, source: Array) -> tuple[Array, Array]:
-        """v at the nodes, shaped (columns, unknowns in `order`, nodes) as `source` is; and at the elements' left edges."""
+        """v at the nodes, as (columns, unknowns in `order`, nodes) like `source`; and at each element's left edge."""
         mirrored = np.ascontiguousarray(source[:, self._theirs, ::-1])
         found = self._system.solve(self._system.rates(), np.zeros(source.shape[:2]), mirrored)
         found = found[:, np.argsort(self._theirs)]

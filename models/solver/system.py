@@ -31,6 +31,11 @@ class System(ABC):
     follows_contacts = False
 
     @property
+    def without_season(self) -> "System":
+        """The system of the yearly means, where this one's states are theirs. Otherwise itself."""
+        return self
+
+    @property
     @abstractmethod
     def critical(self) -> float | None:
         """The strength at which R0 = 1, if there is one."""

@@ -3,6 +3,8 @@
 from ...scenario.base import Scenario
 from ...scenario.demography import remarks
 from ..interface import Model
+from . import seasons
+from .dynamics import CompartmentDynamics
 from .run import march
 from .scenario import Compartments
 from .system import CompartmentSystem, SolvedCompartments
@@ -13,7 +15,9 @@ def routes(solved: SolvedCompartments) -> dict[str, float]:
     system = solved.linear()
     if not system.rates.infected[system.rates.children].any():
         return {}
-    return dict(zip(("R0 by contact alone", "R0 by birth alone"), system.routes(solved.scenario.strength), strict=True))
+    aside = ", seasons averaged out" * solved.scenario.averaged
+    contact, birth = system.routes(solved.scenario.strength)
+    return {f"R0 by contact alone{aside}": contact, f"R0 by birth alone{aside}": birth}
 
 
 def without_source(solved: SolvedCompartments) -> dict[str, Scenario]:
@@ -39,7 +43,8 @@ COMPARTMENTS: Model[Compartments, CompartmentSystem] = Model(
     equations=(),  # they are written out from each scenario
     example="measles",
     scenario=Compartments,
-    system=CompartmentSystem,
+    system=seasons.system_of,
+    dynamics=CompartmentDynamics,
     march=march,
     claims=lambda solved: [],  # the papers prove nothing for a graph in general
     notes=_notes,
