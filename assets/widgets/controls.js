@@ -1,196 +1,235 @@
-/* The panel of controls, built from the model's own description of its parameters. */
-((E) => {
-  const { h } = E;
-  const ORDER = ["Transmission", "Outside source", "Seasons", "Course of infection", "Recovery", "Vaccination", "Population", "Run"];
-  const mounted = new Set();
-  const underlays = new Map();
+/* Connects the controls that layouts/controls builds to the scenario. Each of them carries the edit that it makes. */
+epilexis.controls = (() => {
+  const { state, options, widgets } = epilexis;
+  const SLIDER_KEYS = /^(Arrow|Home|End)/;
+  const RANGE_KEPT = [0.52, 4]; // ratios to the strengths that a result asks for, of which it uses at most half
+  const LAST_MOVE_MS = 30; // Mantine reports a drag's last move a frame after it
 
-  /** A slot is where a control's value lives: {path, get(), set(value, options)}. */
-  const rootSlot = (control) => ({
-    path: control.path,
-    get: () => E.state.get(control.path) ?? control.default,
-    set: (value, options) => E.state.set(control.path, value, options),
+  /** @type {(from: unknown, name: string) => [HTMLElement, any] | []} */
+  function carrier(from, name) {
+    const node = from instanceof Element && from.closest(`[data-${name}]`);
+    return node instanceof HTMLElement ? [node, JSON.parse(node.dataset[name] ?? "")] : [];
+  }
+
+  // Edits
+
+  /** Each model's last scenario, for switching back. @type {Record<string, object>} */
+  const lastOf = {};
+  let queue = Promise.resolve();
+
+  /** Edits wait their turn, as each starts from the scenario that the one before left. @param {any} edit */
+  function make(edit) {
+    if (edit.reveal) return reveal(edit.reveal, true);
+    if (!edit.verb) return epilexis.edit(edit);
+    queue = queue.then(async () => {
+      const opened = window.dash_component_api.getLayout("opened")?.props.data?.count;
+      const memory = edit.verb === "model" && {
+        last: lastOf[edit.value],
+        opened,
+        left: options.get(`left.${edit.value}`),
+      };
+      const reply = await epilexis.ask("control", { ...edit, ...memory, scenario: state.get() });
+      if (reply) epilexis.edit(reply.result?.edit ?? { toast: reply.error?.message });
+      // Said last, as a change of scenario clears it. The time makes the panel redraw even if nothing else changed.
+      if (reply?.result) options.set("panel.said", { ...reply.result.said, time: Date.now() });
+    });
+  }
+
+  document.addEventListener("click", ({ target }) => {
+    const [, edit] = carrier(target, "edit");
+    if (edit?.verb || edit?.reveal)
+      make(edit); // assets/views/page.js makes the others
+    // Typing in a menu should search, not add to the name that is there.
+    else if (carrier(target, "choose")[0] && target instanceof HTMLInputElement && !target.readOnly) target.select();
   });
 
-  const innerSlot = (outer, control) => ({
-    path: `${outer.path}.${control.path}`,
-    copy: outer.copy,
-    get: () => outer.get()?.[control.path] ?? control.default,
-    set: (value, options) => outer.set(JSON.parse(JSON.stringify({ ...outer.get(), [control.path]: value })), options),
+  // Unlike a callback on `value`, this event comes only from the user, never from redrawing the panel.
+  document.addEventListener("change", ({ target }) => {
+    const [, edit] = carrier(target, "type");
+    if (!edit || !(target instanceof HTMLInputElement)) return;
+    target.toggleAttribute("data-committed", true); // Ctrl+Z now undoes the edit, not the typing
+    make({ ...edit, text: target.value });
+  });
+  document.addEventListener(
+    "input",
+    ({ target }) => target instanceof Element && target.removeAttribute("data-committed"),
+  );
+
+  function chosen() {
+    const [node, edit] = carrier(document.activeElement, "choose");
+    const value = node && window.dash_component_api.getLayout(JSON.parse(node.id))?.props.value;
+    if (!node || !value || value === edit.shown) return;
+    const { choices, ...rest } = edit;
+    // Its control stays unfolded, whatever it was changed to.
+    if (edit.path) options.set(`panel.open:${edit.path}`, true);
+    make(choices?.[value] ?? { ...rest, value });
+  }
+
+  // Sliders
+
+  /** The slider that the user is on. Others report too, whenever the panel is redrawn. @type {Element | null} */
+  let sliding = null;
+  let held = false;
+  let notch = 0;
+  let asked = 0;
+
+  /** R0 is not stored: asking for one solves for the strength, once. @type {(value: number, live: boolean) => Promise<void>} */
+  async function setR0(value, live) {
+    const [scenario, mine] = [state.get(), ++asked];
+    if (!live) options.set("panel.r0", value);
+    const reply = await epilexis.ask("strength", { scenario, r0: value });
+    if (!reply) return;
+    // An answer for a scenario that has since been edited in another way would give the wrong R0.
+    const apart = (/** @type {any} */ s) => JSON.stringify({ ...s, transmission: { ...s.transmission, strength: 0 } });
+    const usable = reply.result && apart(scenario) === apart(state.get());
+    if (usable) state.set("transmission.strength", reply.result.strength, { live: live || mine !== asked });
+    else if (!live) state.commit();
+    if (reply.error) options.set("panel.said", { path: "r0", refused: true, message: reply.error.message });
+  }
+
+  /** @type {(row: Element | null | undefined, text: string) => void} */
+  function writeInBox(row, text) {
+    const box = row?.querySelector("input.number");
+    // Straight into the element: a pass through Dash for every move would cost repaints.
+    if (box instanceof HTMLInputElement) box.value = text;
+  }
+
+  const notchOf = (/** @type {Element | null} */ track) => Number(track?.querySelector("[role=slider]")?.ariaValueNow);
+
+  function slid(ending = false) {
+    const [row, slide] = carrier(sliding, "slide");
+    const at = notchOf(sliding);
+    if (!slide || (at === notch && !(ending && (state.dragging || slide.path === "r0")))) return;
+    notch = at;
+    writeInBox(row, slide.texts?.[at] ?? widgets.format(slide.stops[at], 6));
+    if (slide.path === "r0") setR0(slide.stops[at], held);
+    else widgets.write(slide, slide.stops[at], held);
+  }
+
+  /** @param {EventTarget | null} target */
+  function take(target) {
+    sliding = target instanceof Element ? target.closest("[data-slide] > .mantine-Slider-root") : null;
+    notch = notchOf(sliding);
+  }
+
+  function release() {
+    held = false;
+    slid(true);
+    sliding = null;
+  }
+
+  /** @param {Event} event */
+  function press(event) {
+    if (held) release();
+    take(event.target);
+    held = Boolean(sliding);
+  }
+
+  document.addEventListener("pointerdown", press, true);
+  document.addEventListener(
+    "keydown",
+    (event) => held || take(SLIDER_KEYS.test(event.key) ? event.target : null),
+    true,
+  );
+  for (const name of ["pointerup", "pointercancel"]) {
+    document.addEventListener(name, () => {
+      const track = held && sliding;
+      if (track) requestAnimationFrame(() => setTimeout(() => sliding === track && release(), LAST_MOVE_MS));
+    });
+  }
+
+  /** Show R0 from the latest result. @param {Json | null} live */
+  function follow(live) {
+    if (!live?.strength_range) return;
+    const r0 = widgets.round(live.r0_unvaccinated);
+    if (!state.dragging) options.set("panel.r0", r0);
+    else if (!sliding?.closest("[data-path=r0]"))
+      writeInBox(document.querySelector("[data-path=r0]"), widgets.format(r0));
+    // The strength slider's scale follows the threshold, but holds still while it is roughly right.
+    const ratio = options.get("panel.strength_range")?.[1] / live.strength_range[1];
+    const right = ratio > RANGE_KEPT[0] && ratio < RANGE_KEPT[1];
+    if (!state.dragging && !right) options.set("panel.strength_range", live.strength_range);
+  }
+
+  // Editors, and copies of controls in tabs
+
+  /** @type {Map<Element, {draw: Editor, spec: string}>} */
+  const editors = new Map();
+  /** Each copy by the element that React keeps for it. @type {Map<HTMLElement, Element>} */
+  const copies = new Map();
+  const resizes = new ResizeObserver(() => drawAll());
+  const all = (/** @type {string} */ name) => /** @type {HTMLElement[]} */ ([...document.querySelectorAll(name)]);
+
+  function drawAll() {
+    for (const [host, { draw }] of editors) if (host.isConnected) draw();
+  }
+
+  /** A tab leaves an empty place for a control, so that the control never waits for the tab's slower answer. */
+  function placeCopies() {
+    const places = all("[data-control]");
+    options.set("panel.copies", [...new Set(places.map((place) => place.dataset.control))]);
+    for (const home of all("[data-home]")) if (home.firstElementChild) copies.set(home, home.firstElementChild);
+    for (const [home, copy] of copies) {
+      const wanted = places.filter((place) => home.isConnected && place.dataset.control === home.dataset.home);
+      const parent = wanted.findLast((place) => place.offsetParent) ?? wanted[0] ?? home;
+      if (copy.parentNode !== parent) parent.append(copy);
+      if (!home.isConnected) copies.delete(home);
+    }
+  }
+
+  function attachEditors() {
+    for (const host of all("[data-curve], [data-matrix]")) {
+      const [known, spec] = [editors.get(host), host.dataset.curve ?? host.dataset.matrix ?? ""];
+      const draw = known?.draw ?? (host.dataset.curve ? epilexis.curveEditor : epilexis.matrixEditor)(host);
+      editors.set(host, { draw, spec });
+      if (spec !== known?.spec) draw(JSON.parse(spec));
+      if (!known) resizes.observe(host);
+    }
+    for (const host of editors.keys()) if (!host.isConnected && editors.delete(host)) resizes.unobserve(host);
+  }
+
+  new MutationObserver(() => {
+    if (!state.get() || state.dragging) return;
+    placeCopies();
+    attachEditors();
+  }).observe(document.body, {
+    childList: true,
+    subtree: true,
+    attributeFilter: ["data-curve", "data-matrix", "data-control"],
   });
 
-  const firstValue = (control) => control.default ?? E.round(control.log ? Math.sqrt(control.usual[0] * control.usual[1]) : (control.usual[0] + control.usual[1]) / 2, 2);
+  state.subscribe(() => {
+    const scenario = state.get();
+    lastOf[scenario.model] = scenario;
+    if (!state.dragging) options.set("panel.said", null);
+    drawAll();
+  });
 
-  /** Show these controls of the object in `slot`; they are rebuilt when `key` changes. */
-  function nest(host, key, controls, slot) {
-    if (host.dataset.key !== key) E.fill(host, controls.map((control) => build(control, innerSlot(slot, control), true)));
-    host.dataset.key = key;
-    [...host.children].forEach((child) => child.refresh());
-  }
-
-  E.widgets.number = (control, slot) => {
-    const whole = control.unit === "years" && control.usual[1] - control.usual[0] >= 15;
-    const spec = { label: control.label, min: control.low, max: control.high, range: control.usual, log: control.log, step: whole ? 1 : null, bare: true };
-    const node = E.fields.slider(spec, slot.set);
-    node.refresh = () => {
-      spec.range = E.controls.ranges.get(slot.path) ?? control.usual;
-      node.show(slot.get());
-    };
-    node.brief = () => ({ words: `${E.formatNumber(slot.get())} ${control.unit}` });
-    return node;
-  };
-
-  E.widgets.choice = (control, slot) => {
-    const form = () => slot.get()?.[control.tag] ?? "plain";
-    const menu = E.fields.select(control.label, Object.entries(control.forms).map(([key, { label }]) => [key, label]), (next) => {
-      const numbers = control.forms[next].controls.filter((part) => part.type === "number");
-      const values = Object.fromEntries(numbers.map((part) => [part.path, slot.get()?.[part.path] ?? firstValue(part)]));
-      slot.set(next === "plain" ? values : { [control.tag]: next, ...values });
+  /**
+   * Unfold and scroll to the control for a path, or for the nearest path above it.
+   * @type {(path: string, focused?: boolean) => Promise<void>}
+   */
+  async function reveal(path, focused = false) {
+    const above = path.split(".").map((_, i, keys) => keys.slice(0, i + 1).join("."));
+    const revealed = [...new Set([...(options.get("panel.revealed") ?? []), path])];
+    epilexis.edit({
+      options: { ...Object.fromEntries(above.map((each) => [`panel.open:${each}`, true])), "panel.revealed": revealed },
     });
-    const inner = h("div", { class: "nested" });
-    const node = h("div", {}, h("div", { class: "toolbar" }, menu), inner);
-    node.refresh = () => {
-      menu.show(form());
-      nest(inner, form(), control.forms[form()].controls, slot);
-    };
-    node.brief = () => ({ words: control.forms[form()].label });
-    return node;
-  };
-
-  E.widgets.group = (control, slot) => {
-    const box = h("input", {
-      type: "checkbox",
-      onchange: () => slot.set(box.checked ? Object.fromEntries(control.controls.map((part) => [part.path, firstValue(part)])) : undefined),
-    });
-    const inner = h("div", { class: "nested" });
-    const node = h("div", {}, h("label", { class: "check" }, box, `Include a ${control.label.toLowerCase()}`), inner);
-    node.refresh = () => {
-      box.checked = slot.get() != null;
-      nest(inner, String(box.checked), box.checked ? control.controls : [], slot);
-    };
-    node.brief = () => ({ words: slot.get() == null ? "none" : "included" });
-    return node;
-  };
-
-  function title(control) {
-    const unit = control.unit && control.unit !== "relative" && h("span", { class: "unit" }, control.unit);
-    return h("span", { class: "name" }, control.label, control.symbol && h("i", { class: "symbol" }, control.symbol), unit);
+    const found = () =>
+      document.querySelector(`.control[data-path="${CSS.escape(path)}"]:not(:has(> [aria-expanded=false]))`);
+    do await new Promise((resolve) => setTimeout(resolve, LAST_MOVE_MS));
+    while (document.documentElement.hasAttribute("data-asking") && !found());
+    const nearest = all(".control[data-path]").findLast((node) => above.includes(node.dataset.path ?? ""));
+    nearest?.scrollIntoView({ block: focused ? "center" : "nearest" });
+    if (focused) nearest?.querySelector("button")?.focus({ preventScroll: true });
   }
 
-  function showBrief(host, widget) {
-    const { words, picture } = widget.brief();
-    E.fill(host, h("span", {}, words), picture);
+  /** @param {Record<string, number[][]> | null} curves */
+  function shade(curves) {
+    widgets.underlays = curves ?? {};
+    drawAll();
   }
 
-  /** A labelled control with its help and a place for messages. All but plain numbers can be folded. */
-  function build(control, slot, open) {
-    const widget = E.widgets[control.forms?.bands ? "mixing" : control.type](control, slot);
-    const [brief, help] = [h("span", { class: "brief" }), h("p", { class: "help" })];
-    const messages = ["typing-error", "server-error"].map((kind) => h("p", { class: `error ${kind}`, role: "alert" }));
-    const repair = h("button", { type: "button", class: "chip", hidden: true, onclick: () => slot.set(control.type === "schedule" ? control.default ?? 0 : control.default ?? undefined) }, "Replace the unreadable value");
-    const node = control.type === "number"
-      ? h("div", {}, h("div", { class: "heading" }, title(control)), widget, messages, help, repair)
-      : h("details", { open, ontoggle: () => node.refresh() }, h("summary", { class: "heading" }, title(control), brief), help, widget, messages, repair);
-    E.attributes(node, { class: "control", [slot.copy ? "data-copy" : "data-path"]: slot.path });
-    node.widget = widget;
-    node.refresh = () => {
-      // A link or a file can hold anything. The server says what is wrong with it; here it must only not break the rest.
-      try {
-        const gloss = widget.gloss?.();
-        help.textContent = gloss ? `${control.help} Now: ${gloss}.` : control.help;
-        if (node.open === false) showBrief(brief, widget);
-        else widget.refresh();
-        repair.hidden = true;
-      } catch (error) {
-        repair.hidden = false;
-        console.warn(slot.path, error);
-      }
-    };
-    return node;
-  }
-
-  function section(name, controls, open) {
-    // What is drawn comes before what is only chosen, and the first of each is unfolded.
-    const rank = (control) => (name === "Transmission" ? ["number", "schedule", "choice"].indexOf(control.type) : 0);
-    const sorted = controls.toSorted((a, b) => rank(a) - rank(b));
-    const curves = sorted.filter((control) => control.type === "schedule");
-    const lead = curves.find((control) => E.state.get(control.path)?.kind) ?? curves[0] ?? sorted[0];
-    const unfolded = (control) => control === lead || (control.type === "choice" && rootSlot(control).get()?.kind !== "proportionate");
-    const nodes = sorted.map((control) => build(control, rootSlot(control), unfolded(control)));
-    const brief = h("span", { class: "brief" });
-    const node = h("details", { class: "section", "data-section": name, open, ontoggle: () => node.refresh() },
-      h("summary", {}, h("h2", {}, name), brief), name === "Transmission" && E.headline.r0Control(), nodes);
-    node.refresh = () => {
-      if (node.open) return nodes.forEach((child) => child.refresh());
-      try {
-        showBrief(brief, nodes[sorted.indexOf(lead)].widget);
-      } catch {
-        E.fill(brief, "unreadable");
-      }
-    };
-    return node;
-  }
-
-  let builtFor = null;
-  function refresh() {
-    if (!E.state.get()) return;
-    const panel = E.byId("controls");
-    if (builtFor !== E.model()) {
-      builtFor = E.model();
-      const open = new Set(["Transmission", ...[...panel.querySelectorAll(".section[open]")].map((node) => node.dataset.section)]);
-      const within = (name) => builtFor.controls.filter((control) => control.section === name);
-      const names = new Set([...ORDER, ...builtFor.controls.map((control) => control.section)]);
-      E.fill(panel, [...names].filter((name) => within(name).length && !E.controls.elsewhere.has(name))
-        .map((name) => section(name, within(name), open.has(name))));
-    }
-    for (const node of mounted) if (!node.isConnected) mounted.delete(node);
-    [...panel.children, ...mounted].forEach((node) => node.refresh());
-  }
-
-  /** Unfold and scroll to the control for a path, or for the nearest path above it. */
-  function reveal(path) {
-    let found = null;
-    for (let depth = 0; depth < 3; depth++) { // unfolding a control may build the ones inside it
-      const holds = (node) => `${path}.`.startsWith(`${node.dataset.path}.`);
-      found = [...document.querySelectorAll(".control[data-path]")].findLast(holds);
-      for (let node = found; node; node = node.parentElement?.closest("details")) if (node.open === false) node.open = true;
-      refresh();
-    }
-    found?.scrollIntoView({ block: "nearest" });
-    return found;
-  }
-
-  /** Show the server's complaint beside its control, or with no arguments clear it. */
-  function complain(path, message) {
-    document.querySelectorAll(".server-error").forEach((node) => (node.textContent = ""));
-    const slot = path && reveal(path)?.querySelector(":scope > .server-error");
-    if (slot) slot.textContent = message[0].toUpperCase() + message.slice(1);
-    return slot?.closest(".control").querySelector(".name").firstChild.textContent;
-  }
-
-  E.on("load", () => (builtFor = null));
-  ["scenario", "country-table", "theme"].forEach((name) => E.on(name, refresh));
-  E.controls = {
-    reveal, complain, refresh, underlays,
-    ranges: new Map(),
-    /** Sections that are left out of the panel, for a tab to mount. */
-    elsewhere: new Set(["Harm"]),
-    /** Put a further copy of a parameter's control in `host`. It follows the scenario while it is on the page. */
-    mount(path, host) {
-      const control = E.model().controls.find((candidate) => candidate.path === path);
-      if (!control) return null;
-      // `reveal` must find the panel's own control, not a copy in a tab that is out of sight.
-      const copy = !E.controls.elsewhere.has(control.section);
-      const node = host.appendChild(build(control, { ...rootSlot(control), copy }, true));
-      mounted.add(node);
-      node.refresh();
-      return node;
-    },
-    /** Shade the elasticity of R0 behind the schedules: {path: [x, y] points}, with y from −1 to 1. */
-    underlay(curves) {
-      underlays.clear();
-      Object.entries(curves).forEach(([path, points]) => underlays.set(path, points));
-      refresh();
-    },
-  };
-})(window.epilexis);
+  window.dash_clientside.controls = { chosen, follow, shade, slid: () => slid() };
+  return { reveal };
+})();

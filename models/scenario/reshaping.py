@@ -69,7 +69,7 @@ def points_of(value: Any, path: str, span: Span) -> list[Point]:
         return list(zip(value["at"], value["values"], strict=True))
     xs = np.unique(np.r_[span, np.arange(math.ceil(span[0]), span[1])])
     ys = sampled(value, path, xs)
-    wide = 0 < _WIDE * ys.min() < ys.max()
+    wide = 0 < ys.min() < ys.max() / _WIDE
     allowed = _CLOSE_ENOUGH_RELATIVE * ys if wide else _CLOSE_ENOUGH * (ys.max() or 1)
     shares = (0, 1, *(_FLAT_HANDLES if kind_of(value) == "constant" else ()))
     chosen = sorted({round(share * (len(xs) - 1)) for share in shares})
