@@ -3,6 +3,7 @@
 import math
 
 from ..models.analysis import pyramids, words
+from ..models.analysis.regimes import bistable
 from ..models.results import State, Summary
 from ..models.scenario.base import Scenario
 from . import remarks as remarking
@@ -60,7 +61,7 @@ def _outcome(summary: Summary) -> tuple[str, str]:
     if any(state.stable is None for state in states):
         return "Endemic", "stability not known"
     can_die_out = r0 < 1 and not summary.outside_source
-    if len(stable) + can_die_out > 1:
+    if bistable(len(stable), can_die_out):
         return "Bistable", f"{len(states)} endemic states"
     if len(states) > 1 and not can_die_out:
         return "Depends on the start", f"{len(states)} states, {len(stable) or 'none'} stable"

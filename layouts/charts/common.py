@@ -125,7 +125,7 @@ def _eigenvalues(scenario: Scenario) -> list[Chart]:
     for number, state in enumerate(states):
         label = "The cycle" if state.cycle else state_label(number, states)
         if state.eigenvalue is None:
-            remarks.append(f"{label}: no eigenvalue could be settled.")
+            remarks.append(f"{label}: {verdict(state)}; no eigenvalue was found.")
             continue
         roots = np.array([*state.eigenvalues, *(root.conjugate() for root in state.eigenvalues if root.imag)])
         series.append(Series(label, roots.real, roots.imag, style="points"))
@@ -140,6 +140,7 @@ def _eigenvalues(scenario: Scenario) -> list[Chart]:
         remarks.append(f"A few first cases {trend if abs(growth) > _NEUTRAL else 'neither grow nor fade'}.")
         if not series:
             series.append(Series("Infection-free state", np.array([growth]), np.zeros(1), style="points"))
+    remarks = remarks or ["The infection cannot pass on, so there is nothing to grow or fade."]
     title = "Floquet exponent" if any(state.cycle for state in states) else "Eigenvalues"
     labels = "Real part (per year): growing to the right of 0", "Imaginary part (radians per year)"
     return [Chart("eigenvalues", title, *labels, tuple(series), caption=" ".join(remarks))]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...models.analysis.offspring import contact_kernel
 from ...models.families.sir import routes
 from ...models.families.sir.system import Profile, SirSystem, SolvedSir
 from ...models.numerics.curves import Array
@@ -92,12 +93,10 @@ def by_age(solved: SolvedSir, time: float | None) -> list[Chart]:
 def kernel(solved: SolvedSir, time: float | None) -> list[Chart]:
     scenario = solved.scenario
     system, age = solved.linear(), ages_of(scenario, 120)
-    rates, mesh = system.rates, system.at.mesh
+    rates = system.rates
     people = rates.people.density(age)
     exposed = (people * rates.unvaccinated(age) * rates.susceptibility(age))[:, None] * rates.mixing.basis(age)
-    # Per person infected: dividing before interpolating keeps the sparsely peopled ages accurate.
-    caused = mesh.evaluate((system.per_case[: system.rank] / np.maximum(system.at.people, 1e-200)).T, age)
-    cases = np.maximum(scenario.strength * exposed @ caused.T, 0)
+    cases = contact_kernel(scenario, len(age))
     width = age[1] - age[0]
     offspring = cases.sum(axis=0) * width
     births = " Infection at birth is not shown." if rates.vertical else ""

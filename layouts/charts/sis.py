@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from ...models.analysis.offspring import contact_kernel
 from ...models.analysis.words import swings
-from ...models.families.sis.rates import SUSCEPTIBILITY, SWINGS, averaging
+from ...models.families.sis.rates import SWINGS, averaging
 from ...models.families.sis.system import SisSystem, SolvedSis
 from ...models.numerics.curves import Array
-from ...models.numerics.mesh import Transport
 from ...models.quantities import duration, share
 from ...models.results import Chart, Series, State
 from ...models.scenario import schedules
@@ -110,13 +110,8 @@ def over_a_cycle(solved: SolvedSis, time: float | None) -> list[Chart]:
 
 def kernel(solved: SolvedSis, time: float | None) -> list[Chart]:
     scenario = solved.scenario
-    system, age, people = solved.linear(), ages_of(scenario, 120), population(scenario)
-    mesh, equation, density = system.mesh, system.equation, people.density(age)
-    spread = Transport(mesh, equation.recovery[0]).adjoint((equation.basis * equation.pressure[0]).T.copy())[0]
-    caused = mesh.evaluate((equation.core @ spread / np.maximum(equation.people, 1e-200)).T, age)
-    basis = scenario.transmission.mixing.factors(0, scenario.max_age, people.shares).basis(age)
-    exposed = (density * scenario.curve(SUSCEPTIBILITY)(age))[:, None] * basis
-    cases = np.maximum(scenario.strength * exposed @ caused.T, 0)
+    age = ages_of(scenario, 120)
+    density, cases = population(scenario).density(age), contact_kernel(scenario, len(age))
     offspring = cases.sum(axis=0) * (age[1] - age[0])
     series = [Series("The population", age, density, style="dashed")]
     caption = "There is no periodic solution, so in the long run nobody is infected."

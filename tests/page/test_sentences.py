@@ -202,6 +202,14 @@ def test_a_chance_per_contact_above_one_is_remarked_on():
     assert not remarks(read_scenario(PLAIN))
 
 
+def test_a_short_infection_spreads_alike_from_all_ages_of_a_band():
+    bands = {"kind": "bands", "at": [0, 15, 20], "matrix": [[1, 2, 1], [2, 9, 2], [1, 2, 1]]}
+    scenario = read_scenario(PLAIN).replace({"recovery": 50, "transmission.mixing": bands})
+    kernel = charts(scenario, "kernel")[0]
+    assert "a case at ages 15 to 20 infects most" in kernel.caption
+    assert np.abs(np.linalg.eigvals(kernel.z * 0.5)).max() == pytest.approx(endemic.threshold(scenario).r0, rel=0.01)
+
+
 def test_tied_ages_are_all_named():
     age = np.arange(60) + 0.5
     assert phrases.peak(age, 1.0 * ((age // 10) % 3 == 1)) == "at ages 10 to 20 and 40 to 50"

@@ -67,9 +67,8 @@ def plain(solved: SolvedSir) -> list[Claim]:
     else:
         margin = concavity_margin(rates, recovery)
         holds = margin > -1e-9
-        evidence = (
-            f"Mixing is not proportionate; the left side of (4.11) is at least {0 if holds else margin:.2g} × max βψ."
-        )
+        least = "is never negative" if holds else f"falls to {margin:.2g} × max βψ"
+        evidence = f"Mixing is not proportionate; the left side of (4.11) {least}."
     claims.append(judged(*unique, holds, evidence, counted(summary), len(summary.states) <= 1))
     return claims + _few_old_cases(summary, solved, stable)
 
