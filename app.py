@@ -1,11 +1,10 @@
 """Builds the Dash app. `server` is its WSGI application, for gunicorn."""
 
-from pathlib import Path
-
 from dash import Dash
 
 from epilexis import hosting
 from epilexis.callbacks.page import layout
+from epilexis.hosting.bundles import ASSETS, SCRIPTS, STYLES
 from epilexis.layouts.shell import INDEX
 
 app = Dash(
@@ -14,10 +13,15 @@ app = Dash(
     update_title="",
     index_string=INDEX,
     suppress_callback_exceptions=True,  # views add components, such as graphs, that callbacks listen to
-    assets_folder=str(Path(__file__).parent / "assets"),
+    assets_folder=str(ASSETS),
+    include_assets_files=False,
+    external_scripts=[SCRIPTS.address],
+    external_stylesheets=[STYLES.address],
     **hosting.dash_options(),
 )
 app.layout = layout()
+for bundle in (SCRIPTS, STYLES):
+    bundle.serve(app.server, hosting.url_prefix())
 hosting.harden(app)
 server = app.server
 

@@ -16,6 +16,7 @@ from ..layouts.shell import EXPLORE
 from ..models import InputError, Scenario
 from ..models.results import Branch
 from ..models.scenario.base import STRENGTH
+from .memory import once_for_examples
 from .questions.axes import drawable, move
 from .wiring import Refusal, Request, Step, Updates, action, edit, explain, view
 
@@ -74,6 +75,7 @@ def _refuse(error: Refusal, request: Request) -> Updates:
     dims=["diagram"],
     errors=_refuse,
 )
+@once_for_examples
 def follow(request: Request) -> Step:
     if request.dragging and not _against_strength(request):  # such a diagram takes a second, which a drag cannot spare
         return Step({}, request.carry)
@@ -88,7 +90,7 @@ def follow(request: Request) -> Step:
     measure = request.choice("measure", results.MEASURES, "prevalence")
     updates: Updates = {
         "diagram": {"children": blocks.plot(drawn.result), "data-stability": judged},
-        "diagram-tools": {"children": results.diagram_tools(measure, request.flag("start"))},
+        "diagram-tools": {"children": results.diagram_tools(measure)},
         "diagram-messages": {"children": messages},
         "diagram-refit": {"children": None if branch.span[0] <= branch.current <= branch.span[1] else results.refit()},
     }

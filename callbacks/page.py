@@ -10,8 +10,11 @@ from ..models import catalogue
 from ..models.families.interface import MODELS
 from . import diagram, edits, results  # noqa: F401 (importing them registers their views)
 from .lanes import forward
+from .memory import once_for_examples
 from .registry import TABS, TOOLS
 from .wiring import ENDPOINTS, VIEWS, Refusal, Request, Step, Updates, explain, view
+
+TASKS = {tab.id: shell.task_of(tab) for tab in TABS}
 
 
 def _follow(tab: Tab) -> None:
@@ -22,6 +25,7 @@ def _follow(tab: Tab) -> None:
         return {messages: {"children": blocks.notice(explain(error), "error")}, progress: {"children": None}}
 
     @view(f"tab-{tab.id}", pace="rest", options=[tab.id], when={"tab": [tab.id]}, dims=[answer], errors=refuse)
+    @once_for_examples
     def follow(request: Request) -> Step:
         with blocks.in_tab(tab.id):
             step = Step.of(tab.answer(request.scenario(), request))
@@ -65,7 +69,7 @@ def layout() -> Any:
     config = {
         "examples": {key: example.data for key, example in catalogue.examples().items()},
         "models": list(MODELS),
-        "tasks": {tab.id: shell.task_of(tab) for tab in TABS},
+        "tasks": TASKS,
         "views": VIEWS,
         "old": edits.config(TABS),
     }

@@ -9,6 +9,7 @@ from ..layouts.figures.common import Figure
 from ..layouts.shell import EXPLORE
 from ..models import InputError, Scenario, SolverError
 from ..models.results import Run
+from .memory import once_for_examples
 from .wiring import Refusal, Request, Step, Updates, explain, view
 
 # The errors allowed in the surface, while the hand is moving and after. A colour scale shows no finer difference.
@@ -93,6 +94,7 @@ def _refuse(error: Refusal, request: Request) -> Updates:
     dims=["headline-results", "surface"],
     errors=_refuse,
 )
+@once_for_examples
 def live(request: Request) -> Step | Updates:
     scenario = request.scenario()
     if request.step == 0:

@@ -170,7 +170,7 @@ def view(
                 with models.budget(BUDGET_SECONDS):
                     step = Step.of(answer(request))
             except (InputError, SolverError) as error:
-                return {"updates": refuse(error, request), "failed": True}
+                return {"updates": refuse(error, request), "failed": explain(error)}
             cleared = {errors: {"children": None}} if errors and isinstance(errors, str) else {}
             return {"updates": cleared | step.result, "carry": step.carry, "more": step.done < 1}
 

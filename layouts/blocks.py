@@ -7,6 +7,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from html import unescape
 from itertools import groupby
 from typing import Any, Literal
 
@@ -62,17 +63,19 @@ def arranged(blocks: Sequence[Block]) -> list[Block]:
     return rows
 
 
-def graph(figure: Figure) -> dcc.Graph:
-    """The `dcc.Graph` whose id is "graph-" and the figure's."""
+def graph(figure: Figure) -> html.Div:
+    """The `dcc.Graph` whose id is "graph-" and the figure's, and beside it the title of its vertical axis."""
     drawn = plotly_figure(figure, on_page=True)
-    return dcc.Graph(id=f"graph-{figure['id']}", figure=drawn, config=GRAPH_CONFIG, responsive=True, className="plot")
+    shown = dcc.Graph(id=f"graph-{figure['id']}", figure=drawn, config=GRAPH_CONFIG, responsive=True, className="plot")
+    title = html.Span(unescape(drawn["layout"]["meta"]["y_title"].replace("<br>", " ")), className="y-title")
+    return html.Div([title, html.Div(shown, className="frame")], className="axes-row")
 
 
 def plot(figure: Figure) -> html.Div:
     """A figure without title or caption: its legend, its graph and a summary for screen readers."""
     summary = html.P(figure["summary"], className="sr-only summary")
     return html.Div(
-        [legend(figure), html.Div(graph(figure), className="frame"), summary],
+        [legend(figure), graph(figure), summary],
         className="figure",
         role="figure",
         **attributes(aria_label=figure["title"], data_figure=figure["id"]),

@@ -85,7 +85,7 @@ def refusal(cause: str) -> Block:
 def surface_frame() -> html.Div:
     """A host for each form, so that the camera is where the user left it after a drag."""
     film = html.Div(
-        [html.Div(id="profile-key"), html.Div(id="profile-graph", className="frame")],
+        [html.Div(id="profile-key"), html.Div(id="profile-graph")],
         className="figure",
         role="figure",
         **attributes(aria_label="Age profile", data_figure="profile"),
@@ -130,15 +130,18 @@ def surface_tools(quantity: str, quantities: Sequence[str], pressed: Mapping[str
 
 
 def diagram_frame() -> list[Block]:
-    return [html.Div(id="diagram"), html.Div(id="diagram-refit", className="refit"), dcc.Store(id="diagram-axis")]
-
-
-def diagram_tools(measure: str, starts_run: bool) -> list[Block]:
     hint = "A click on a branch also starts the run from that state"
+    start = html.Div(blocks.toggle("diagram.start", "Run from click", False, hint), className="diagram-start")
     return [
-        blocks.menu("diagram.measure", "Vertical axis of the diagram", measure, MEASURES),
-        blocks.toggle("diagram.start", "Run from click", starts_run, hint),
+        html.Div(id="diagram"),
+        html.Div(id="diagram-refit", className="refit"),
+        start,
+        dcc.Store(id="diagram-axis"),
     ]
+
+
+def diagram_tools(measure: str) -> Block:
+    return blocks.menu("diagram.measure", "Vertical axis of the diagram", measure, MEASURES)
 
 
 def refit() -> Block:

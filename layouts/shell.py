@@ -109,7 +109,7 @@ def _tab_card(task: str, tabs: Sequence[Tab]) -> Block:
 def _tasks(tabs: Sequence[Tab], tools: Sequence[Tool]) -> dmc.Tabs:
     tasks = {task_of(tab): [each for each in tabs if task_of(each) == task_of(tab)] for tab in tabs}
     figures = [
-        _card("surface", "By age and time", results.surface_frame(), data_watched=""),
+        _card("surface", "Age × time", results.surface_frame(), data_watched=""),
         _card("diagram", "Bifurcation diagram", *results.diagram_frame(), *_slot(tools, "diagram")),
     ]
     panels = [

@@ -7,9 +7,17 @@ from contextlib import contextmanager
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-_AT_REST = (
-    "() => window.Plotly && document.documentElement.dataset.stage && document.documentElement.dataset.busy !== 'true'"
-)
+_AT_REST = """async () => {
+  for (let calm = 0, end = Date.now() + 90000; calm < 4; ) {
+    if (Date.now() > end) throw new Error("The page never came to rest.");
+    await new Promise((resolve) => setTimeout(resolve, 25));
+    const { stage, asking, waiting } = document.documentElement.dataset;
+    const frames = [...document.querySelectorAll(".frame")];
+    const drawing = frames.some((frame) => frame.offsetParent && !frame.querySelector(".main-svg"));
+    const busy = asking !== undefined || waiting === "true" || document.querySelector("._dash-loading-callback");
+    calm = stage && !busy && !drawing ? calm + 1 : 0;
+  }
+}"""
 
 
 @contextmanager
@@ -23,9 +31,7 @@ def chromium() -> Iterator[Browser]:
 
 def at_rest(page: Page) -> None:
     """Waits until no request has been under way for a moment."""
-    for _ in range(3):
-        page.wait_for_function(_AT_REST, timeout=60_000)
-        page.wait_for_timeout(120)
+    page.evaluate(_AT_REST)
 
 
 @contextmanager

@@ -23,9 +23,10 @@
     draw(film, share) {
       if (!film) throw window.dash_clientside.PreventUpdate;
       const [times, values, graph] = [numbers(film.times), numbers(film.values), structuredClone(film.graph)];
+      const { figure } = graph.props.children[1].props.children.props; // as `graph` in layouts/blocks.py nests it
       const column = Math.round(share * (times.length - 1));
       for (const [trace, time] of [0, column].entries()) {
-        graph.props.figure.data[trace].y = [...values.filter((_, index) => index % times.length === time)];
+        figure.data[trace].y = [...values.filter((_, index) => index % times.length === time)];
       }
       return [graph, `Year ${times[column].toFixed(times[times.length - 1] < 20 ? 2 : 1)}`];
     },

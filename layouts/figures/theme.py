@@ -9,7 +9,7 @@ from typing import Any
 _STYLE = Path(__file__).parents[2] / "assets" / "style"
 _NAMED = re.compile(r"var\((--[\w-]+)\)")
 _CLEAR = "rgba(0,0,0,0)"
-UPRIGHT_LETTERS = 30  # that fit beside the lowest figure on the page; Plotly would cut off a longer title
+_BAR_LETTERS = 18  # that fit beside the lowest colour bar on the page; Plotly would cut off a longer title
 
 _AXIS = {
     "gridcolor": "var(--grid)",
@@ -33,6 +33,7 @@ _TEMPLATE = {
     "xaxis": _AXIS,
     "yaxis": _AXIS,
 }
+_ON_PAGE = {"paper_bgcolor": _CLEAR, "plot_bgcolor": _CLEAR, "margin": {"l": 32, "r": 12, "t": 8, "b": 38}}
 
 
 @cache
@@ -54,21 +55,24 @@ def _resolved(value: Any) -> Any:
 def _break_title(owner: dict[str, Any]) -> None:
     """Break an upright title into lines, by choice before its unit."""
     title = owner.get("title")
-    if isinstance(title, dict) and len(text := title.get("text", "")) > UPRIGHT_LETTERS and "<br>" not in text:
+    if isinstance(title, dict) and len(text := title.get("text", "")) > _BAR_LETTERS and "<br>" not in text:
         parts = re.split(r" (?=\()", text)
-        lines = [line for part in parts for line in textwrap.wrap(part, UPRIGHT_LETTERS, break_long_words=False)]
+        lines = [line for part in parts for line in textwrap.wrap(part, _BAR_LETTERS, break_long_words=False)]
         title["text"] = "<br>".join(lines)
 
 
 def plotly_figure(figure: dict[str, Any], *, on_page: bool = False) -> dict[str, Any]:
     """Plain Plotly {"data", "layout"}, in the light theme. theme.css makes the dark one from it.
 
-    `on_page` leaves out the background and the legend, which the page draws, and fits the titles to a small figure.
+    `on_page` leaves out what the page draws: the background, the legend, and the vertical axis's title, which Plotly
+    cannot wrap. That goes to `layout.meta.y_title`.
     """
-    template = _TEMPLATE | ({"paper_bgcolor": _CLEAR, "plot_bgcolor": _CLEAR} if on_page else {})
+    template = _TEMPLATE | (_ON_PAGE if on_page else {})
     drawn = _resolved({"data": figure["data"], "layout": figure["layout"] | {"template": {"layout": template}}})
     if on_page:
-        drawn["layout"]["showlegend"] = False
-        for owner in (drawn["layout"].get("yaxis", {}), *(trace.get("colorbar", {}) for trace in drawn["data"])):
-            _break_title(owner)
+        layout = drawn["layout"]
+        title = layout.get("yaxis", {}).pop("title", {}).get("text", "")
+        layout |= {"showlegend": False, "meta": layout.get("meta", {}) | {"y_title": title}}
+        for trace in drawn["data"]:
+            _break_title(trace.get("colorbar", {}))
     return drawn

@@ -1,20 +1,13 @@
 """The steps that a user takes, with a real mouse and keyboard."""
 
+from pathlib import Path
+
 from axe_playwright_python.sync_playwright import Axe
 from epilexis.models.scenario.links import to_link
 
+from tools.browser import at_rest
+
 SCREEN = {"width": 1440, "height": 900}
-QUIET = """async () => {
-  for (let calm = 0, end = Date.now() + 60000; calm < 4; ) {
-    if (Date.now() > end) throw new Error("The page never came to rest.");
-    await new Promise((resolve) => setTimeout(resolve, 25));
-    const { stage, asking, waiting } = document.documentElement.dataset;
-    const frames = [...document.querySelectorAll(".frame")];
-    const drawing = frames.some((frame) => frame.offsetParent && !frame.querySelector(".main-svg"));
-    const busy = asking !== undefined || waiting === "true" || document.querySelector("._dash-loading-callback");
-    calm = stage && !busy && !drawing ? calm + 1 : 0;
-  }
-}"""
 
 
 class User:
@@ -53,7 +46,7 @@ class User:
 
     def wait(self):
         """Until no request is under way."""
-        self.page.evaluate(QUIET)
+        at_rest(self.page)
         return self
 
     def scenario(self, path=None):
@@ -124,6 +117,10 @@ class User:
     def draw(self, path, point=1, right=0, up=25, **options):
         """Drag one point of a schedule."""
         return self.drag(self.control(path).locator(".handle").nth(point), right, up, **options)
+
+    def clipped(self):
+        """The pieces of text that are cut off."""
+        return self.page.evaluate(Path(__file__).with_name("clipped.js").read_text())
 
     def barriers(self):
         """What axe-core finds."""

@@ -1,93 +1,121 @@
-"""A visitor without a browser. It asks what the page's scripts ask, in their order, and asks again as they do."""
+"""A visitor without a browser. It asks for the page's views as assets/core/views.js does, and again as gate.js does."""
 
 import asyncio
 import gzip
 import json
 import random
+import re
 import time
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any
 
+from epilexis.callbacks.page import TASKS
+from epilexis.callbacks.wiring import VIEWS
+
 Data = dict[str, Any]
-BUSY = ((0.15, 0.5, 1.0), (1.0, 2.0))  # as in assets/core/lanes.js
-HEAD_START = (0.6, 2.0)
-RIDER_BYTES = 40_000
-LANES = ("live", "verdict", "branch", "tab", "underlay", "stability")
-_OFF_DIAGRAM = ("initial", "horizon", "name", "harm", "campaign", "survey", "pinned")
+Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
+
+BUSY_SECONDS = (0.1, 0.3, 0.6, 1.0)  # as in gate.js
+LEAD_SECONDS = 1.5  # as in views.js
+PARTS = ("surface", "verdict", "branch", "tab", "stability", "other views", "later steps")
+_STEPS = {"live": ("surface", "verdict"), "diagram": ("branch", "stability")}
+_LINGER_SECONDS = 2.0  # how long a visitor watches slow work fill in
+_TIMEOUT_SECONDS = 60
 
 
-def envelope(lane: str, data: Any) -> Data:
-    """A lane's request as Dash sends it."""
+def envelope(name: str, data: Any, **message: Any) -> Data:
+    """A question to an endpoint or a view, as Dash sends it."""
     return {
-        "output": f"{lane}-reply.data",
-        "outputs": {"id": f"{lane}-reply", "property": "data"},
-        "inputs": [{"id": f"{lane}-request", "property": "data", "value": data}],
-        "changedPropIds": [f"{lane}-request.data"],
+        "output": f"{name}-reply.data",
+        "outputs": {"id": f"{name}-reply", "property": "data"},
+        "inputs": [{"id": f"{name}-request", "property": "data", "value": {"data": data, **message}}],
+        "changedPropIds": [f"{name}-request.data"],
     }
 
 
-async def post(port: int, lane: str, data: Data, prefix: str = "/") -> Data:
-    """The lane's reply, or {"failure": why} if there is none."""
-    body = json.dumps(envelope(lane, data), separators=(",", ":")).encode()
+def questions(scenario: Data, tab: str) -> dict[str, Data]:
+    """What the page asks of each view when this tab is open."""
+    options = {"tab": tab, "task": TASKS[tab]}
+
+    def holds(name: str, wanted: Any) -> bool:
+        return options.get(name) in wanted if isinstance(wanted, list) else wanted == (name in options)
+
+    return {
+        name: {
+            "scenario": {key: value for key, value in scenario.items() if key not in view["without"]},
+            "options": {key: value for key, value in options.items() if key in view["options"]},
+        }
+        for name, view in VIEWS.items()
+        if all(holds(*condition) for condition in view["when"].items())
+    }
+
+
+async def _exchange(connection: Connection, request: bytes) -> tuple[bytes, bytes]:
+    reader, writer = connection
+    writer.write(request)
+    headers = (await reader.readuntil(b"\r\n\r\n")).lower()
+    length = re.search(rb"content-length: (\d+)", headers)
+    content = await (reader.readexactly(int(length[1])) if length else reader.read())
+    return headers, gzip.decompress(content) if b"content-encoding: gzip" in headers else content
+
+
+async def _send(port: int, request: bytes, idle: list[Connection] | None) -> tuple[bytes, bytes]:
+    """Like a browser, it tries again if the server has meanwhile closed a connection that was kept."""
+    while True:
+        kept = idle.pop() if idle else None
+        connection = kept or await asyncio.open_connection("127.0.0.1", port)
+        try:
+            headers, content = await _exchange(connection, request)
+        except (OSError, EOFError):
+            connection[1].close()
+            if not kept:
+                raise
+            continue
+        if idle is None or b"connection: close" in headers:
+            connection[1].close()
+        else:
+            idle.append(connection)
+        return headers, content
+
+
+async def post(
+    port: int, name: str, data: Data, prefix: str = "/", idle: list[Connection] | None = None, **message: Any
+) -> Data:
+    """The reply, or {"failure": why} if there is none. Connections are taken from `idle`, and kept there."""
+    body = json.dumps(envelope(name, data, **message), separators=(",", ":")).encode()
     head = (
-        f"POST {prefix}_dash-update-component HTTP/1.0\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
+        f"POST {prefix}_dash-update-component HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
         f"Accept-Encoding: gzip\r\nContent-Length: {len(body)}\r\n\r\n"
     )
     try:
-        async with asyncio.timeout(60):
-            reader, writer = await asyncio.open_connection("127.0.0.1", port)
-            try:
-                writer.write(head.encode() + body)
-                headers, _, content = (await reader.read()).partition(b"\r\n\r\n")
-            finally:
-                writer.close()
-    except OSError as error:
+        async with asyncio.timeout(_TIMEOUT_SECONDS):
+            headers, content = await _send(port, head.encode() + body, idle)
+    except (OSError, EOFError) as error:
         return {"failure": type(error).__name__}
     if headers[9:12] != b"200":
-        return {"failure": f"status {headers[9:12].decode() or 'missing'}"}
-    content = gzip.decompress(content) if b"Content-Encoding: gzip" in headers else content
-    return dict(json.loads(content)["response"][f"{lane}-reply"]["data"])
+        return {"failure": f"status {headers[9:12].decode()}"}
+    return dict(json.loads(content)["response"][f"{name}-reply"]["data"])
 
 
 @dataclass
 class Record:
     """One thing that a page wanted. Its outcome is "result", "error", "failure", or "dropped" for a newer edit."""
 
-    lane: str
+    part: str
     edited: float
     outcome: str = "dropped"
-    seconds: float = 0.0  # from the edit, so waiting for other lanes and being turned away both count
+    seconds: float = 0.0  # from the edit, so waiting for other views and being turned away both count
     deferrals: int = 0
     message: str = ""
 
-
-def without(scenario: Data, *keys: str) -> Data:
-    return {key: value for key, value in scenario.items() if key not in keys}
-
-
-def _branch_of(scenario: Data) -> str:
-    return json.dumps(without(scenario, *_OFF_DIAGRAM) | {"transmission": scenario["transmission"] | {"strength": 0}})
-
-
-def _requests(scenario: Data, tab: str = "") -> Data:
-    """What each lane that follows the live one asks."""
-    own = {"scenario": without(scenario, "pinned")}
-    return {
-        "branch": {"scenario": without(scenario, *_OFF_DIAGRAM), "measure": "prevalence"},
-        "verdict": own,
-        "tab": {"scenario": scenario, "tab": tab, "options": {}},
-        "underlay": own,
-    }
-
-
-def map_request(block: Data) -> Data:
-    """The whole of the map that the Regimes tab describes; a reply holds only its first few points."""
-    (x, y), shares = block["axes"], [step / 32 for step in range(33)]
-    xs, ys = ([low + (high - low) * share for share in shares] for low, high in (x["span"], y["span"]))
-    top = x["span"][1] if x["path"] == "transmission.strength" else 0
-    points = [[across, up] for up in ys for across in xs]
-    return {"scenario": block["scenario"], "x": x["path"], "y": y["path"], "top": top, "points": points}
+    def close(self, reply: Data) -> None:
+        error = reply.get("error", {})
+        refusal = error.get("message") or reply.get("result", {}).get("failed")
+        self.outcome = (
+            "failure" if "failure" in reply or error.get("kind") == "server" else "error" if refusal else "result"
+        )
+        self.seconds, self.message = time.monotonic() - self.edited, reply.get("failure") or refusal or ""
 
 
 class Visitor:
@@ -95,102 +123,80 @@ class Visitor:
         self.port, self.name, self.random = port, name, random.Random(name)
         self.records: list[Record] = []
         self.tasks: list[asyncio.Future[Any]] = []
-        self._locks: dict[str, asyncio.Lock] = {}
-        self._newest: dict[str, Record] = {}
-        self._judged = ""
-        self._drawn: Data = {}
-        self._crowded = False
-        self._brought: dict[str, tuple[Data, Data]] = {}
-
-    def want(self, lane: str) -> Record:
-        self._newest[lane] = Record(lane, time.monotonic())
-        self.records.append(self._newest[lane])
-        return self._newest[lane]
-
-    async def ask(self, record: Record, data: Data) -> Data:
-        """One request in flight on a lane, and the newest waiting one wins."""
-        since = time.monotonic()
-        while True:
-            if (brought := self._brought.get(record.lane)) and brought[0] == data:
-                reply = brought[1]
-                break
-            async with self._locks.setdefault(record.lane, asyncio.Lock()):
-                if self._newest.get(record.lane) is not record:
-                    return {}
-                turn = {"serial": 1, "page_id": self.name, "waited_ms": round(1000 * (time.monotonic() - since))}
-                reply = await post(self.port, record.lane, data | turn)
-            if not reply.get("busy"):
-                break
-            pauses = BUSY["crowd" in reply]
-            await asyncio.sleep(pauses[min(record.deferrals, len(pauses) - 1)] * (0.5 + random.random()))
-            record.deferrals += 1
-        record.outcome = next(key for key in ("result", "error", "failure") if key in reply)
-        record.seconds = time.monotonic() - record.edited
-        record.message = reply.get("failure") or reply.get("error", {}).get("message", "")
-        return reply
+        self._idle: list[Connection] = []
+        self._gates = {name: asyncio.Lock() for name in VIEWS}
+        self._newest: dict[str, Data] = {}
+        self._carry: dict[str, Data] = {}
 
     def start(self, work: Callable[..., Awaitable[Any]], *arguments: Any) -> asyncio.Future[Any]:
         self.tasks.append(asyncio.ensure_future(work(*arguments)))
         return self.tasks[-1]
 
-    async def _live(self, record: Record, scenario: Data, draft: bool, riders: Data) -> None:
-        view = {"quantity": "prevalence", "log": False, "all_ages": False}
-        data = {"scenario": without(scenario, "pinned"), "draft": draft} | view
-        light = self._crowded and riders and len(json.dumps(riders)) < RIDER_BYTES
-        reply = await self.ask(record, data | {"riders": riders} if light else data)
-        if "result" in reply:
-            self._crowded = "riders" in reply
-            self._brought = {lane: (riders[lane], answer) for lane, answer in reply.get("riders", {}).items()}
+    def forget(self) -> None:
+        """Another scenario has been opened."""
+        self._carry.clear()
 
-    def _same_branch(self, scenario: Data) -> bool:
-        return self._judged == _branch_of(scenario) and not self._crowded
+    async def _ask(self, name: str, question: Data, step: int, record: Record) -> bool:
+        """Whether another step follows. One first step is in flight at a time, and the newest waiting one wins."""
+        since, background = time.monotonic(), step > 0 and not VIEWS[name]["leads"]
+        while True:
+            async with asyncio.Lock() if step else self._gates[name]:
+                if self._newest.get(name) is not question:
+                    return False
+                data = question | {"step": step, "carry": self._carry.get(name, {})}
+                message = {"page": self.name, "background": background}
+                waited = round(1000 * (time.monotonic() - since))
+                reply = await post(self.port, name, data, "/", self._idle, waited_ms=waited, **message)
+            if not reply.get("busy"):
+                break
+            await asyncio.sleep(BUSY_SECONDS[min(record.deferrals, len(BUSY_SECONDS) - 1)] * (0.5 + random.random()))
+            record.deferrals += 1
+        record.close(reply)
+        self._carry[name] = reply.get("result", {}).get("carry", {})
+        return bool(reply.get("result", {}).get("more"))
 
-    async def _diagram(self, sketch: Record | None, judged: Record | None, scenario: Data) -> None:
-        data = _requests(scenario)["branch"]
-        if sketch:
-            if "result" not in await self.ask(sketch, data):
-                return
-            self._judged = ""
-        if judged and "result" in await self.ask(judged, data):
-            self._judged = _branch_of(scenario)
-
-    async def _tab(self, record: Record, scenario: Data, tab: str) -> None:
-        reply = await self.ask(record, _requests(scenario, tab)["tab"])
-        if tab != "regimes" or "result" not in reply:
-            return
-        data, end = map_request(reply["result"]["blocks"][0]), time.monotonic() + 2
-        while data["points"] and self._newest.get("tab") is record and time.monotonic() < end:
-            step = await self.ask(self.want("regimes"), data | {"points": data["points"][:130]})
-            data["points"] = data["points"][len(step["result"]["outcomes"]) :] if "result" in step else []
+    async def _follow(self, name: str, question: Data, records: list[Record], first_done: asyncio.Event) -> None:
+        step, edited = 0, records[0].edited
+        more = await self._ask(name, question, 0, records[0])
+        first_done.set()
+        while more and (step + 1 < len(records) or time.monotonic() < edited + _LINGER_SECONDS):
+            step += 1
+            if step == len(records):
+                records.append(Record("later steps", time.monotonic()))
+                self.records.append(records[-1])
+            more = await self._ask(name, question, step, records[step])
+        for unneeded in records[step + 1 :]:  # the last reply held these too, or refused them
+            last = records[step]
+            unneeded.outcome, unneeded.seconds = last.outcome, last.seconds
 
     def drag(self, scenario: Data, with_diagram: bool) -> None:
         """One move of a hand that has not let go. It is left out of the report."""
-        self._drawn = {}
-        self._newest = {lane: Record(lane, 0) for lane in LANES}
-        self.start(self._live, self._newest["live"], scenario, True, {})
-        if with_diagram:
-            same = self._same_branch(scenario)
-            lanes = (None, self._newest["stability"]) if same else (self._newest["branch"], None)
-            self.start(self._diagram, *lanes, scenario)
+        asked = questions(scenario, next(iter(TASKS)))
+        self._newest = {name: asked[name] | {"dragging": True} for name in ("live", "diagram")[: 1 + with_diagram]}
+        for name, question in self._newest.items():
+            self.start(self._ask, name, question, 0, Record(name, 0))
 
     async def edit(self, scenario: Data, tab: str) -> None:
-        sketch = judged = None
-        self._newest.pop("regimes", None)
-        if self._drawn != (drawn := without(scenario, *_OFF_DIAGRAM)):
-            self._newest.pop("branch", None)
-            sketch = None if self._same_branch(scenario) else self.want("branch")
-            self._drawn, judged = drawn, self.want("stability")
-        verdict, blocks, underlay = self.want("verdict"), self.want("tab"), self.want("underlay")
-        requests = _requests(scenario, tab)
-        live = self.start(
-            self._live, self.want("live"), scenario, False, requests if sketch else without(requests, "branch")
-        )
-        await asyncio.wait([live], timeout=HEAD_START[self._crowded])
-        self.start(self._diagram, sketch, judged, scenario)
-        self.start(self.ask, verdict, requests["verdict"])
-        self.start(self._tab, blocks, scenario, tab)
-        self.start(self.ask, underlay, requests["underlay"])
+        asked = questions(scenario, tab)
+        changed = [name for name in asked if asked[name] != self._newest.get(name)]
+        self._newest = {name: asked[name] if name in changed else self._newest[name] for name in asked}
+        led = asyncio.Event()
+        if "live" not in changed:
+            led.set()
+
+        async def follow(name: str, records: list[Record]) -> None:
+            if name != "live" and VIEWS[name]["dims"]:
+                await asyncio.wait([asyncio.ensure_future(led.wait())], timeout=LEAD_SECONDS)
+            await self._follow(name, asked[name], records, led if name == "live" else asyncio.Event())
+
+        for name in changed:
+            parts = _STEPS.get(name, ["tab" if name.startswith("tab-") else "other views"])
+            records = [Record(part, time.monotonic()) for part in parts]
+            self.records += records
+            self.start(follow, name, records)
 
     async def settle(self) -> None:
         while self.tasks:
             await self.tasks.pop()
+        while self._idle:
+            self._idle.pop()[1].close()
