@@ -4,7 +4,7 @@ from dash import Dash
 
 from epilexis import hosting
 from epilexis.callbacks.page import layout
-from epilexis.hosting.bundles import ASSETS, SCRIPTS, STYLES
+from epilexis.layouts.bundles import ASSETS, SCRIPTS, STYLES
 from epilexis.layouts.shell import INDEX
 
 app = Dash(

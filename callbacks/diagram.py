@@ -40,7 +40,8 @@ def drawing(scenario: Scenario, options: Request, *, stability: bool = True, wor
     """The figure for the "diagram" options, with what each layer has in `options.carry`; and the branch itself."""
     branch = models.branch(scenario, stability=stability)
     states = models.summarise(scenario, stability=stability, eigenvalues=False).states
-    figure = diagram.diagram(branch, states, options.choice("measure", results.MEASURES, "prevalence"))
+    measure = options.choice("measure", results.MEASURES, "prevalence")
+    figure = diagram.diagram(branch, states, measure, r0_axis=not options.flag("strength"))
     carry, done = {}, 1.0
     for name, layer in LAYERS.items():
         carried = options.carry.get(name)

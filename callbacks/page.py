@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, dcc, html
+from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, dcc
 
 from ..layouts import blocks, old_frame, shell
 from ..layouts.parts import Tab
 from ..models import catalogue
 from ..models.families.interface import MODELS
-from . import diagram, edits, results  # noqa: F401 (importing them registers their views)
-from .lanes import forward
+from . import controls, diagram, results  # noqa: F401 (importing them registers their views)
 from .memory import once_for_examples
 from .registry import TABS, TOOLS
 from .wiring import ENDPOINTS, VIEWS, Refusal, Request, Step, Updates, explain, view
@@ -61,8 +60,6 @@ _in_script(
 )
 _in_script("player.tick", Input("player-clock", "n_intervals"), State("player-share", "value"))
 _in_script("player.press", Input("player-button", "n_clicks"), State("player-clock", "disabled"))
-for component in ("model", "example", "country", "year"):
-    forward(component, "value")
 
 
 def layout() -> Any:
@@ -71,10 +68,8 @@ def layout() -> Any:
         "models": list(MODELS),
         "tasks": TASKS,
         "views": VIEWS,
-        "old": edits.config(TABS),
     }
     gates = [f"{name}-{end}" for name in ENDPOINTS for end in ("request", "reply")]
     names = ("scenario", "options", "opened", "edit", "live", *gates)
     stores = [dcc.Store(id="config", data=config), *(dcc.Store(id=name) for name in names)]
-    panel = html.Aside(id="controls", className="panel", **blocks.attributes(aria_label="Parameters"))
-    return shell.page(old_frame.pickers(config["old"]), panel, TABS, [*TOOLS, old_frame.LESSON], stores)
+    return shell.page(controls.PICKERS, controls.PANEL, TABS, [*TOOLS, old_frame.LESSON], stores)

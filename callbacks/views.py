@@ -1,10 +1,13 @@
 """The tabs that show a model's own charts and its theory."""
 
+import zlib
+
 from dash import dcc, html
 
 from ..layouts import blocks
 from ..layouts.blocks import Block
 from ..layouts.charts import charts
+from ..layouts.equations import equations
 from ..layouts.figures.charts import chart
 from ..layouts.figures.common import typeset
 from ..layouts.parts import Tab
@@ -62,27 +65,26 @@ def _stacked(latex: str) -> str:
     return r"\begin{aligned} & " + latex.replace(r", \quad", r" \\ &") + r" \end{aligned}"
 
 
-def _theory(scenario: Scenario, options: Request) -> list[Block]:
+def _equations(scenario: Scenario) -> list[Block]:
     model = MODELS[scenario.model]
-    # Markdown is safe here: this text is the model's, never the user's.
-    formulas = "\n\n".join(f"{words}\n\n$$\n{_stacked(latex)}\n$$" for latex, words in model.equations)
-    equations = [
-        html.H3(model.title),
-        html.P(model.about),
-        # Markdown typesets once, so each model needs a component of its own, or it shows the last one's formulas.
-        dcc.Markdown(formulas, id=f"formulas-{scenario.model}", mathjax=True, className="formulas"),
-        html.P(model.paper, className="help"),
-    ]
-    claims = [
-        blocks.table(
-            "What the papers prove, for this scenario",
-            ("Claim", "Sufficient condition", "Source", "Here", "Because", "Computed"),
-            [_row(claim) for claim in model.claims(Solution(scenario))],
-        ),
-        blocks.text("A condition that does not hold proves nothing: the claim may still be true.", "note"),
-        *(blocks.figure(chart(each)) for each in charts(scenario, "theory")),
-    ]
-    return [blocks.column("equations", equations), blocks.column("claims", claims)]
+    shown: list[Block] = [html.H3(model.title), html.P(model.about)]
+    for latex, words in equations(scenario):
+        # The words may hold a user's names, so only the formula is Markdown. That typesets once: hence its own id.
+        name = f"formula-{zlib.crc32(latex.encode())}"
+        formula = dcc.Markdown(f"$$\n{_stacked(latex)}\n$$", id=name, mathjax=True, className="formulas")
+        shown.append(html.Div([html.P(words), formula], className="equation"))
+    return [*shown, html.P(model.paper, className="help")]
+
+
+def _theory(scenario: Scenario, options: Request) -> list[Block]:
+    shown = [blocks.figure(chart(each)) for each in charts(scenario, "theory")]
+    if claims := MODELS[scenario.model].claims(Solution(scenario)):
+        columns = ("Claim", "Sufficient condition", "Source", "Here", "Because", "Computed")
+        shown[:0] = [
+            blocks.table("What the papers prove, for this scenario", columns, [_row(claim) for claim in claims]),
+            blocks.text("A condition that does not hold proves nothing: the claim may still be true.", "note"),
+        ]
+    return [blocks.column("equations", _equations(scenario)), *([blocks.column("claims", shown)] if shown else [])]
 
 
 BY_AGE = _charts("age", "By age", "age", "population", pins=True)

@@ -144,10 +144,10 @@ def progress(done: float) -> list[Block]:
 
 
 def page(
-    pickers: Block, panel: Block, tabs: Sequence[Tab], tools: Sequence[Tool], stores: Sequence[dcc.Store]
+    pickers: Block, panel: Sequence[Block], tabs: Sequence[Tab], tools: Sequence[Tool], stores: Sequence[dcc.Store]
 ) -> dmc.MantineProvider:
     """The whole layout: `pickers` in the header, `panel` at the side, and the tabs in the results area."""
-    side = html.Div([*_slot(tools, "above-panel"), panel, *_slot(tools, "below-panel")], className="side")
+    side = html.Div([*_slot(tools, "above-panel"), *panel, *_slot(tools, "below-panel")], className="side")
     main = html.Main(_tasks(tabs, tools), id="results", className="results", tabIndex=-1)
     return dmc.MantineProvider(
         [

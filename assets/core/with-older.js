@@ -102,49 +102,4 @@ Object.assign(epilexis, (() => {
   E.tabs = { select: (tab) => E.options.set("tab", tab) };
   E.open = (open) => E.edit({ open });
   const openExample = (E.openExample = (example) => E.edit({ example }));
-  E.model = (name = E.state.get("model")) => E.config.models.find((model) => model.name === name);
-  async function switchModel(model) {
-    const scenario = E.state.get();
-    if (!model || model === scenario?.model) return;
-    const reply = await E.lane("switch").send({ scenario, model });
-    if (reply?.result) {
-      E.emit("load", reply.result.scenario);
-      E.state.replace(reply.result.scenario);
-      E.messages.toast(E.typeset([...reply.result.notes, "Undo brings the other model back."].join(" ")), { label: "Undo", run: E.state.undo });
-    } else if (reply) {
-      E.messages.toast(`The model was not changed. ${E.messages.explain(reply.error)}`);
-      E.setProps("model", { value: scenario?.model ?? null });
-    }
-  }
-
-  const header = {};
-  function setHeader(id, props) {
-    if (!E.same(header[id], props)) E.setProps(id, (header[id] = props));
-  }
-
-  E.on("scenario", (scenario) => {
-    if (E.state.dragging || !E.countries) return;
-    const { code, year } = E.countries.inUse();
-    setHeader("model", { value: scenario.model });
-    setHeader("country", { value: code || null });
-    setHeader("year", { value: year ? String(year) : null, disabled: !code });
-  });
-  /** A header menu reports every value, also those that the page itself gave it. */
-  const chosen = (id, run) => E.on(`${id}.value`, (value) => {
-    if (!value || value === header[id]?.value) return;
-    header[id] = null;
-    run(value);
-  });
-  chosen("model", switchModel);
-  chosen("example", openExample);
-  chosen("country", (code) => E.state.get() && (E.headline.offerToKeepR0(), E.countries.apply(code, E.countries.usual().year)));
-  chosen("year", (year) => E.state.update((draft) => E.model().controls.forEach(({ path }) => {
-    if (E.state.get(path)?.year) E.state.write(draft, `${path}.year`, Number(year));
-  })));
-
-  E.older = async (config) => {
-    E.config = config.old;
-    await E.mounted("results");
-    try { E.emit("ready"); } catch {}
-  };
 })(epilexis);

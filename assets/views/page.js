@@ -30,6 +30,7 @@ epilexis.edit = (() => {
     opened = { count: opened.count + 1, example: fromAddress ? (history.state?.example ?? null) : null };
     epilexis.views.forget();
     state.open(scenario);
+    options.set("opened", opened.count);
   }
 
   async function openAddress() {
@@ -139,8 +140,7 @@ epilexis.edit = (() => {
       for (const [tab, task] of Object.entries(config.tasks)) lastTabs[task] ??= tab;
       epilexis.views.start(config.views);
       // Outside this callback, so that Dash does not hold back what it sets off.
-      setTimeout(async () => {
-        await epilexis.older?.(given);
+      setTimeout(() => {
         options.set("tab", Object.keys(config.tasks)[0]);
         window.addEventListener("popstate", openAddress);
         openAddress();

@@ -84,7 +84,7 @@ def surface(run: Run, quantity: str, *, log: bool = False, all_ages: bool = Fals
 
 def solid(flat: Figure) -> Figure:
     """A map from `surface` in 3D. The colour bar gives the height, so that axis has no labels to crowd the others."""
-    trace, layout = flat["data"][0], flat["layout"]
+    trace = flat["data"][0]
     kept = ("x", "y", "z", "customdata", "colorbar", "hovertemplate")
     sheet = {key: trace[key] for key in kept if key in trace} | {
         "type": "surface",
@@ -95,28 +95,17 @@ def solid(flat: Figure) -> Figure:
         "lighting": {"ambient": 0.85, "diffuse": 0.4, "specular": 0.02},
     }
     plain_axis = {"gridcolor": "var(--line)", "showbackground": False, "zeroline": False, "showspikes": False}
-    labelled = plain_axis | {"nticks": 5, "tickangle": 0, "tickfont": {"size": 11}}
-    # Titles inside the scene turn with it, and are cut at its edge.
-    key = f"Across: time (years). Depth: {layout['yaxis']['title']['text'].lower()}."
-    note = {
-        "text": key,
-        "showarrow": False,
-        "xref": "paper",
-        "yref": "paper",
-        "x": 0,
-        "y": 0,
-        "yanchor": "top",
-        "font": {"size": 11},
-    }
+    labelled = plain_axis | {"nticks": 5, "tickangle": 0, "tickfont": {"size": 11}, "title": {"text": ""}}
+    # Titles would turn with the scene and be cut at its edge, so each tick says what it is.
     scene = {
-        "xaxis": labelled | {"title": {"text": ""}},
-        "yaxis": labelled | {"title": {"text": ""}},
+        "xaxis": labelled | {"tickprefix": "year "},
+        "yaxis": labelled | {"tickprefix": "age "},
         "zaxis": plain_axis | {"title": {"text": ""}, "showticklabels": False, "nticks": 4},
         "aspectmode": "manual",
         "aspectratio": {"x": 2.1, "y": 1.3, "z": 0.65},
         "camera": {"eye": {"x": -0.45, "y": -1.85, "z": 0.85}, "center": {"x": -0.05, "z": -0.22}},
     }
-    view = {"scene": scene, "margin": {"l": 4, "r": 0, "t": 6, "b": 20}, "annotations": [note], "uirevision": "3d"}
+    view = {"scene": scene, "margin": {"l": 4, "r": 0, "t": 6, "b": 6}, "uirevision": "3d"}
     return flat | {"id": "surface-3d", "data": [sheet], "layout": view}
 
 

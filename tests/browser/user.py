@@ -72,7 +72,7 @@ class User:
     def control(self, path):
         """A parameter's control, unfolded and in view."""
         self.page.evaluate("path => epilexis.controls.reveal(path)", path)
-        return self.page.locator(f".control[data-path='{path}']").last
+        return self.wait().page.locator(f".control[data-path='{path}']").last
 
     def type(self, path, text, box=0):
         field = self.control(path).locator("input.number").nth(box)
@@ -82,7 +82,7 @@ class User:
 
     def choose(self, menu, option):
         """Pick from one of the header's menus."""
-        self.page.locator(f"#{menu}").click()
+        self.page.locator(f"#{menu}-picker input").first.click()
         if menu == "country":
             self.page.keyboard.type(option[:4])
         self.page.get_by_role("listbox").get_by_role("option", name=option, exact=True).click()
