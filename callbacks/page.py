@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, dcc
 
-from ..layouts import blocks, old_frame, shell
+from ..layouts import blocks, shell
 from ..layouts.parts import Tab
 from ..models import catalogue
 from ..models.families.interface import MODELS
@@ -72,4 +72,4 @@ def layout() -> Any:
     gates = [f"{name}-{end}" for name in ENDPOINTS for end in ("request", "reply")]
     names = ("scenario", "options", "opened", "edit", "live", *gates)
     stores = [dcc.Store(id="config", data=config), *(dcc.Store(id=name) for name in names)]
-    return shell.page(controls.PICKERS, controls.PANEL, TABS, [*TOOLS, old_frame.LESSON], stores)
+    return shell.page(controls.PICKERS, controls.PANEL, TABS, TOOLS, stores)
