@@ -1,4 +1,4 @@
-"""The controls of a natural history that set no single parameter: births, and the kinds of population and season."""
+"""The controls of a natural history that set no single parameter: births, campaigns, and the kinds of population and season."""
 
 import datetime
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from typing import Any
 from dash import html
 
 from ...models.analysis import inventory
+from ...models.families.compartments.events import DatedCampaign
 from ...models.scenario.controls import value_at
 from ...models.scenario.quantities import IN_A_YEAR, YEARS
 from ...models.scenario.reshaping import FIRST_DOSE, kind_of
@@ -23,6 +24,7 @@ _POPULATIONS = {
     "pyramid": "A pyramid, held fixed",
 }
 _SEASONS = {"none": "None", "wave": "A smooth wave", "terms": "School terms"}
+_CAMPAIGN_COLUMNS = {"time": "Year", "from_age": "From age", "to_age": "To age", "coverage": "Protected"}
 _FIRST_SWING = 0.2  # illustrative
 _FIRST_TERMS = [[0.02, 0.27], [0.32, 0.55], [0.68, 0.97]]  # illustrative: three terms, with a long break in August
 _NEW_YEAR = datetime.date(2001, 1, 1)  # of a year with 365 days
@@ -48,6 +50,27 @@ def _vaccination(context: Context) -> Extra:
         return "", []
     add = inputs.button("Add a vaccine", {"verb": "programme", "value": {"kind": "doses", "doses": [FIRST_DOSE]}})
     return "none", [control.frame(context, "vaccination", [html.Div(add, className="row")])]
+
+
+def _campaigns(context: Context) -> Extra:
+    campaigns, described, cells = context.data.get("campaigns", []), inventory.parameters(context.data), []
+    for row in range(len(campaigns)):
+        for key in _CAMPAIGN_COLUMNS:
+            part = described[f"campaigns.{row}.{key}"]
+            text = (wording.number if part["unit"] else wording.percent)(context.value(part))
+            edit = inputs.typed(part) | {"label": f"{part['label']}, campaign {row + 1}"}
+            cells.append(inputs.box(context, part["path"], text, edit))
+        cells.append(tables.remover(f"campaign {row + 1}", {"verb": "remove", "path": "campaigns", "row": row}))
+    added = [*campaigns, DatedCampaign().model_dump()]
+    add = inputs.button("Add a campaign", {"verb": "set", "path": "campaigns", "value": added})
+    parts = [
+        html.Div(control.title("Campaigns"), className="heading"),
+        html.P(
+            "Each vaccinates once, that many years into the run. They leave R₀ and the states alone.", className="help"
+        ),
+        tables.grid(list(_CAMPAIGN_COLUMNS.values()), cells, [add]) if campaigns else html.Div(add, className="row"),
+    ]
+    return "", [control.frame(context, "campaigns", [*parts, *control.messages(context, "campaigns")])]
 
 
 def _population(context: Context) -> Extra:
@@ -130,6 +153,7 @@ def _births(context: Context) -> Extra:
 
 _SECTIONS: dict[str, Callable[[Context], Extra]] = {
     "Vaccination": _vaccination,
+    "Campaigns": _campaigns,
     "Population": _population,
     "Seasons": _season,
     "Births": _births,

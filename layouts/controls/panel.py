@@ -46,19 +46,19 @@ def panel(context: Context) -> list[Any]:
     return [_model(context), *history.section(context), *(section for section in sections if section is not None)]
 
 
-def copy(context: Context, path: str) -> html.Div:
-    """One control, for a tab. "vaccination" also stands for the programme of a natural history."""
+def _copied(context: Context, path: str) -> list[Any]:
     described = inventory.parameters(context.data)
-    programme = [each for each in described.values() if each["section"] == "Vaccination" and each["type"] == "schedule"]
-    found = programme[0] if path == "vaccination" and programme else described.get(path)
-    context = replace(context, place="copy")
-    parts = (
-        [control.build(context, found)]
-        if found
-        else extras.of(context, "Vaccination")[1]
-        if path == "vaccination"
-        else []
-    )
+    if path in described:
+        return [control.build(context, described[path])]
+    if path == "vaccination":
+        programme = [each for each in described.values() if each["section"] == "Vaccination"]
+        return [control.build(context, programme[0])] if programme else extras.of(context, "Vaccination")[1]
+    return extras.of(context, "Campaigns")[1] if path == "campaigns" else []
+
+
+def copy(context: Context, path: str) -> html.Div:
+    """One control, for a tab. In a natural history, "vaccination" is its programme and "campaigns" their list."""
+    parts = _copied(replace(context, place="copy"), path)
     # Script moves the inner element into the tab. React only ever removes the outer one.
     return html.Div(html.Div(parts, id=f"copy:{path}:moved"), id=f"copy:{path}:home", **inputs.data(home=path))
 

@@ -3,11 +3,11 @@
 from typing import Any
 
 from ..errors import InputError
-from ..families.compartments.events import Measure
+from ..families.compartments.events import DatedCampaign, Measure
 from ..families.compartments.graph import Birth, Compartment, Flow, Split
 from ..families.compartments.scenario import PYRAMID, Compartments, Shares
 from ..scenario import controls
-from ..scenario.base import Scenario
+from ..scenario.base import Scenario, Survey
 from ..scenario.controls import Control, value_at
 
 # What reading a value of the wrong shape raises. A link can hold anything.
@@ -24,6 +24,8 @@ def parameters(data: dict[str, Any]) -> dict[str, Control]:
     if not isinstance(data.get("model"), str) or data["model"] not in Scenario.kinds:
         raise InputError(f"there is no such model. Use one of: {', '.join(Scenario.kinds)}.", "model")
     found = {control["path"]: control for control in controls.describe(data["model"])}
+    if data.get("survey"):
+        found |= {control["path"]: control for control in controls.of_part(Survey, "survey.")}
     if data["model"] != COMPARTMENTS:
         return found
     if value_at(data, "season.terms"):
@@ -80,6 +82,8 @@ def _listed(data: dict[str, Any]) -> list[Control]:
         links = {"root": path, "twins": twins, "source": source if value_at(data, source) else None}
         timed = path.endswith(".rate") and path not in programme
         found.append(controls.plain(path, about, 0) | {"links": links, "timed": timed})
+    for number in range(len(data.get("campaigns", ()))):
+        found += controls.of_part(DatedCampaign, f"campaigns.{number}.")
     return found
 
 

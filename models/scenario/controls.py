@@ -39,7 +39,7 @@ def _forms(annotation: Any) -> dict[str, type[Part]]:
 
 
 def _form(name: str, part: type[Part]) -> dict[str, Any]:
-    return {"label": part.title or _TITLES[name], "controls": _controls(part)}
+    return {"label": part.title or _TITLES[name], "controls": of_part(part)}
 
 
 def plain(path: str, about: About, default: Any = None) -> Control:
@@ -64,19 +64,20 @@ def _control(part: type[Part], name: str, about: About, prefix: str) -> Control:
         return control | {"type": "choice", "tag": tag, "forms": {k: _form(k, form) for k, form in forms.items()}}
     for member in get_args(field.annotation):
         if isinstance(member, type) and issubclass(member, Part):
-            return control | {"type": "group", "controls": _controls(member)}
+            return control | {"type": "group", "controls": of_part(member)}
     return control
 
 
-def _controls(part: type[Part], prefix: str = "") -> list[Control]:
+def of_part(part: type[Part], prefix: str = "") -> list[Control]:
+    """The descriptions of a part's declared parameters, with `prefix` before each path."""
     abouts, found = dict(declared(part)), []
     for name, field in part.model_fields.items():
         if name in abouts:
             found.append(_control(part, name, abouts[name], prefix))
         elif isinstance(field.annotation, type) and issubclass(field.annotation, Part):
-            found += _controls(field.annotation, f"{prefix}{name}.")
+            found += of_part(field.annotation, f"{prefix}{name}.")
         elif field.annotation == tuple[schedules.Dose, ...]:
-            found.append({"path": prefix + name, "type": "list", "controls": _controls(schedules.Dose)})
+            found.append({"path": prefix + name, "type": "list", "controls": of_part(schedules.Dose)})
     return found
 
 
@@ -93,7 +94,7 @@ def describe(model: str) -> list[Control]:
     A form has a `label` and `controls`, whose paths start from the object. The heights of a shape (bell, ramp) have no
     unit of their own: they take the schedule's unit and range.
     """
-    return _controls(Scenario.kinds[model])
+    return of_part(Scenario.kinds[model])
 
 
 def inside(outer: Control, form: dict[str, Any]) -> list[Control]:
