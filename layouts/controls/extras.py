@@ -1,4 +1,4 @@
-"""The controls of a natural history that set no single parameter: births, campaigns, and the kinds of population and season."""
+"""A natural history's controls that set no single parameter: births, campaigns, kinds of population and season."""
 
 import datetime
 from collections.abc import Callable
