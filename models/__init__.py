@@ -5,6 +5,8 @@ from types import ModuleType
 
 from .. import __version__ as __version__
 from .analysis.compare import compare
+from .analysis.cycle_branches import cycle_branches
+from .analysis.cycles import cycles
 from .analysis.endemic import summarise, with_r0
 from .analysis.fitting import fit
 from .analysis.regimes import regime_map
@@ -27,6 +29,8 @@ __all__ = [
     "budget",
     "compare",
     "critical_coverage",
+    "cycle_branches",
+    "cycles",
     "elasticities",
     "example",
     "fit",

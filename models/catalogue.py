@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from .errors import InputError
-from .families import hiv, sir, sis
+from .families import compartments, hiv, sir, sis
 from .families.interface import register
 from .scenario.base import Scenario
 
-register(sir.SIR, sir.VERTICAL, sir.EXTERNAL, hiv.HIV, sis.SEASONAL)
+register(compartments.COMPARTMENTS, sir.SIR, sir.VERTICAL, sir.EXTERNAL, hiv.HIV, sis.SEASONAL)
 
 
 @dataclass(frozen=True)

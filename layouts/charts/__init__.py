@@ -7,10 +7,11 @@ from ...models.analysis.endemic import Solution
 from ...models.errors import InputError
 from ...models.results import Chart
 from ...models.scenario.base import Scenario
-from . import common, hiv, sir, sis
+from . import common, compartments, hiv, sir, sis
 
 TOPICS = ("age", "kernel", "theory", *common.TOPICS)
 _BY_MODEL: dict[str, Mapping[str, Callable[[Any, float | None], list[Chart]]]] = {
+    "compartments": compartments.TOPICS,
     "sir": sir.TOPICS,
     "sir-vertical": sir.VERTICAL_TOPICS,
     "sir-external": sir.TOPICS,
