@@ -25,6 +25,7 @@ _TROUGH = 0.1  # of a wave's height: below this, errors count against the height
 # combination betters. Between two combinations theory gives 1/15, but a jump inside a cell leaves some lower order.
 _PLAIN_SHARE, _COMBINED_SHARE = 1 / 3, 1 / 6
 _REGULAR = 3  # changes should fall fourfold a level; where they fall by less than this, neither share is trusted
+_UNSEEN = 2e-4  # two levels may share their steps in time, and with them an error of up to this
 _OVERSHOOT = 0.005  # a larger correction to a surface of shares marks a front between cohorts, not a smooth error
 _ROUNDING = 1e-12  # differences below this are not the method's
 
@@ -147,6 +148,7 @@ def converged(march: Callable[[int], tuple[Run, float]], tolerance: float, patie
             break
     if not np.isfinite(error):
         raise SolverError("The run in time broke down. Try a lower strength.")
+    error = max(float(error), min(_UNSEEN, tolerance))
     same_rows = len(coarse.ages) == len(fine.ages)
     surfaces = _combined(coarse.surfaces, fine.surfaces, order, _OVERSHOOT) if same_rows else fine.surfaces
-    return _with_remarks(replace(fine, totals=totals, surfaces=surfaces, error=float(error)))
+    return _with_remarks(replace(fine, totals=totals, surfaces=surfaces, error=error))

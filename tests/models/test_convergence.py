@@ -44,10 +44,12 @@ def test_two_levels_combined_converge_at_order_four(case):
     assert np.log2(errors[0] / errors[2]) / 2 > 3.3
 
 
-@pytest.mark.parametrize("name", ["country-uk-rubella", "vertical-carriers", "sir-oscillation", "sis-seasonal"])
+@pytest.mark.parametrize(
+    "name", ["country-uk-rubella", "compartments-measles", "sir-oscillation", "compartments-school-terms"]
+)
 def test_the_error_estimate_of_a_run_covers_its_error(case, name):
     rough = simulate(case(name), tolerance=0.02)
-    truth = simulate(case(name), tolerance=rough.error / 3).totals["prevalence"]
+    truth = simulate(case(name), tolerance=min(rough.error / 3, 1e-4)).totals["prevalence"]
     error = np.max(np.abs(rough.totals["prevalence"] - truth) / stepping.error_scale(truth))
     assert 0.02 * rough.error < error < 1.5 * rough.error
 

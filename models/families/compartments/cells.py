@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import get_args
 
 import numpy as np
-from scipy.linalg import block_diag, expm
+from scipy.linalg import block_diag
 
 from ...numerics.curves import Array, Curve
+from ...numerics.exponential import exponentials
 from ...scenario import schedules
 from .cohorts import BY_FORCE, BY_RATE, NEW_INFECTION, Cells, Contacts, Indices, Pace
 from .events import Measure, Setting
@@ -19,7 +21,7 @@ _SUDDEN = (
     730  # a year: faster vaccination is given as people enter each cell, like doses, and does not shorten the steps
 )
 _CERTAIN = 50  # a hazard that leaves nobody
-_NEGLIGIBLE = 1e-9  # a smaller hazard is what rounding leaves outside a dose's ages
+_NEGLIGIBLE = 1e-9  # what rounding leaves of a hazard outside a dose's ages, or of unevenness in a level curve
 _POSITIVE = 1.59  # the most that a step times a rate may be, for Runge–Kutta to pass on no negative share
 _ACCURACY = 0.5  # `Pace.accuracy` at level 0, where it errs by 5e-4 for each e-fold of growth
 
@@ -45,6 +47,11 @@ def _sudden(scenario: Compartments, transfer: Transfer) -> bool:
         isinstance(scenario.value_at(transfer.path), schedules.Doses)
         or transfer.rate.extremes(0, scenario.max_age)[1] > _SUDDEN
     )
+
+
+@lru_cache(maxsize=4)
+def _by_setting(rates: Rates) -> dict[str | None, Array]:
+    return {setting: rates.mixing_in(setting).core for setting in get_args(Setting)}
 
 
 class Discretised:
@@ -90,8 +97,8 @@ class Discretised:
             for to, share in self._ways(transfer):
                 hazards[:, to, transfer.origin] += hazard * share
                 hazards[:, transfer.origin, transfer.origin] -= hazard * share
-        for cell in np.flatnonzero(hazards.max(axis=(1, 2)) > _NEGLIGIBLE):
-            hazards[cell] = expm(hazards[cell])
+        dosed = hazards.max(axis=(1, 2)) > _NEGLIGIBLE
+        hazards[dosed] = exponentials(hazards[dosed])
         moved = hazards.transpose(0, 2, 1) * ~np.eye(size, dtype=bool)  # [cell, from, to]
         return np.ascontiguousarray(np.argwhere(moved > _NEGLIGIBLE), np.int64), moved[moved > _NEGLIGIBLE]
 
@@ -123,13 +130,13 @@ class Discretised:
         rates = self.rates
         cores: dict[str | None, Array] = {None: rates.mixing.core}
         if any(measure.setting for measure in measures):
-            cores = {setting: rates.mixing_in(setting).core for setting in get_args(Setting)}
+            cores = _by_setting(rates)
         whole = np.ones(len(self.people))
         even, roots, blocks = 0 * rates.mixing.core, [], []
         for setting, core in cores.items():
             kept = (self.mean(schedules.curve(each.contacts)) for each in measures if each.setting in (None, setting))
             root = np.sqrt(math.prod(kept, start=whole))
-            if np.allclose(root, root[0]):
+            if np.ptp(root) < _NEGLIGIBLE:
                 even = even + root[0] ** 2 * core
             else:
                 roots.append(root)

@@ -7,6 +7,7 @@ from pydantic import Field
 from ...scenario.fields import About, Number, Part
 from ...scenario.schedules import Schedule
 
+LONGEST = 20  # years: beyond this, the ordinary run is the better view
 Beginning = Literal["susceptible", "vaccinated", "immune", "scenario"]
 
 
@@ -29,6 +30,6 @@ class Introduction(Part):
     ] = 0.3
     years: Annotated[
         Number | None,
-        About("Followed for", "How long the outbreak is shown.", "", "years", "Outbreak", 0.01, 20, (0.1, 3)),
+        About("Followed for", "How long the outbreak is shown.", "", "years", "Outbreak", 0.01, LONGEST, (0.1, 3)),
     ] = None
     real_pyramid: Annotated[bool, Field(strict=True)] = True  # where the scenario has a country's mortality

@@ -1,0 +1,1 @@
+"""The Outbreak view: its figures, sentences, timeline and editors."""
