@@ -32,11 +32,16 @@ def _library_key(request: flask.Request) -> str:
     return f"{_LIBRARY}{address['package_name']}/{check_fingerprint(address['fingerprinted_path'])[0]}"
 
 
-def _to_versioned_plotly() -> Any:
+def plotly_address() -> str:
+    """Of plotly.js, from the page, with its version in it."""
+    return build_fingerprint(f"_dash-component-suites/plotly/{_PLOTLY_SCRIPT}", version("plotly"), 0)
+
+
+def _to_versioned_plotly(prefix: str) -> Any:
     """Dash asks for plotly.js at an address without a version, which a browser could not safely keep."""
     if flask.request.view_args != {"package_name": "plotly", "fingerprinted_path": _PLOTLY_SCRIPT}:
         return None
-    return flask.redirect(build_fingerprint(flask.request.path, version("plotly"), 0))
+    return flask.redirect(prefix + plotly_address())
 
 
 def install(app: Dash, prefix: str) -> None:
@@ -52,7 +57,7 @@ def install(app: Dash, prefix: str) -> None:
         COMPRESS_CACHE_KEY=_library_key,
     )
     Compress(server)
-    server.before_request(_to_versioned_plotly)
+    server.before_request(lambda: _to_versioned_plotly(prefix))
 
     @server.after_request
     def keep_assets(response: flask.Response) -> flask.Response:

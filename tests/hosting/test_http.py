@@ -10,7 +10,7 @@ import flask_compress.flask_compress as compressor
 import pytest
 from epilexis import hosting, models
 from epilexis.app import app
-from epilexis.callbacks import lanes
+from epilexis.callbacks import wiring
 from epilexis.hosting import delivery, guards
 
 from tools.trials.visitor import envelope
@@ -94,7 +94,7 @@ def test_a_missing_file_is_not_found(client, caplog, path):
 def test_replies_are_compressed(client):
     response = client.post(ADDRESS, json=LIVE, headers={"Accept-Encoding": "gzip"})
     text = gzip.decompress(response.data)
-    assert json.loads(text)["response"]["live-reply"]["data"]["result"]["r0"] > 1
+    assert json.loads(text)["response"]["live-reply"]["data"]["result"]["updates"]["live"]["data"]["r0"] > 1
     assert len(response.data) < 0.9 * len(text)
 
 
@@ -137,9 +137,9 @@ def test_a_failure_is_logged_without_the_scenario(client, caplog, monkeypatch):
     def fail(request):
         raise ValueError(request.data["scenario"]["name"])
 
-    monkeypatch.setitem(lanes.LANES, "live", fail)
+    monkeypatch.setitem(wiring.ENDPOINTS, "live", fail)
     response = client.post(ADDRESS, json=envelope("live", {"scenario": SMALL | {"name": "Ward seven"}}))
-    assert response.status_code == 500
+    assert response.json["response"]["live-reply"]["data"]["error"]["kind"] == "server"
     assert "ValueError" in caplog.text and "in fail" in caplog.text
     assert "Ward seven" not in caplog.text + response.text
     assert "Traceback" not in response.text and "ValueError" not in response.text

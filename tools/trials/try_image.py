@@ -11,8 +11,9 @@ import time
 from pathlib import Path
 
 from tools.servers import children, free_port, get, run, serving, status, table
-from tools.trials.classroom import EXAMPLES, tabs_of
-from tools.trials.visitor import LANES, post
+from tools.trials.classroom import EXAMPLES
+from tools.trials.extremes import every_question
+from tools.trials.visitor import post
 
 PREFIX = "/class/epilexis/"
 # In a mount namespace of its own: the image, read-only, with /proc and an empty /dev/shm, and no writable /tmp.
@@ -26,14 +27,13 @@ exec chroot --userspec="$user" "$root" /usr/bin/env -i "$@"
 
 
 def ask_everything(port: int) -> list[str]:
-    """What went wrong, over every example, lane and tab."""
+    """What went wrong, over every example and view."""
     faults = []
     for scenario in EXAMPLES:
-        asked = [(lane, "") for lane in LANES if lane != "tab"] + [("tab", tab) for tab in tabs_of(scenario)]
-        for lane, tab in asked:
-            reply = asyncio.run(post(port, lane, {"scenario": scenario, "tab": tab}, PREFIX))
-            if "result" not in reply:
-                faults.append(f"{scenario['name']}, {lane} {tab}: {reply}")
+        for name, data in every_question(scenario).items():
+            reply = asyncio.run(post(port, name, data, PREFIX))
+            if "result" not in reply or reply["result"].get("failed"):
+                faults.append(f"{scenario['name']}, {name}: {str(reply)[:200]}")
     return faults
 
 
