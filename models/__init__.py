@@ -9,6 +9,7 @@ from .analysis.cycle_branches import cycle_branches
 from .analysis.cycles import cycles
 from .analysis.endemic import summarise, with_r0
 from .analysis.fitting import fit
+from .analysis.outbreaks import outbreak
 from .analysis.regimes import regime_map
 from .analysis.runs import simulate
 from .analysis.sensitivity import elasticities
@@ -35,6 +36,7 @@ __all__ = [
     "example",
     "fit",
     "harm_by_coverage",
+    "outbreak",
     "read_scenario",
     "regime_map",
     "simulate",

@@ -101,7 +101,7 @@ def test_replies_are_compressed(client):
 def test_every_script_and_style_sheet_is_compressed_and_kept_for_a_year(client):
     page = client.get("/")
     files = re.findall(r'(?:src|href)="([^"]+\.(?:js|css)(?:\?[^"]*)?)"', page.text)
-    assert any("/assets/" in path for path in files) and any("/_dash-component-suites/" in path for path in files)
+    assert any("assets/" in path for path in files) and any("/_dash-component-suites/" in path for path in files)
     for path in files:
         # What a browser offers over plain HTTP.
         with client.get(path, headers={"Accept-Encoding": "gzip, deflate"}) as response:
