@@ -1,37 +1,20 @@
-"""The Share dialog; assets/views/share.js fills it."""
+"""The Share dialog. assets/views/export.js puts the link in."""
 
 from typing import Any
 
-import dash_mantine_components as dmc
-import segno
-from dash import html
+from dash import Input, Output
 
-from ..layouts.parts import Tool, action
+from ..layouts import share
+from ..layouts.blocks import Block
+from ..layouts.parts import Tool
 from ..models import InputError
-from .lanes import Request, lane
+from .wiring import action
 
-QR_BYTES = 2953  # what the largest QR code holds
-DENSE_VERSION = 25  # 117 squares a side
-
-_LINK = dmc.TextInput(id="share-link", label="Link to this scenario", value="", readOnly=True)
-_COPY = action("copy-link", "Copy link", "button", id="share-copy")
-_HOW = "The link holds the whole scenario. Nothing is kept on the server, so it opens wherever epilexis runs."
-
-TOOL = Tool(
-    "share", "Share", [html.Div([_LINK, _COPY], className="dialog-row"), html.P(_HOW), html.Div(id="share-more")]
-)
+TOOL = Tool("share", "Share", share.DIALOG)
 
 
-@lane("qr")
-def qr(request: Request) -> dict[str, Any]:
-    link = request.data.get("link")
-    if not isinstance(link, str) or not link or not link.isascii():
-        raise InputError("The link is missing or damaged. Reload the page.")
-    if len(link) > QR_BYTES:
-        raise InputError(
-            f"This link is too long for a QR code: it has {len(link):,} characters, and a code holds {QR_BYTES:,}. "
-            "Send the link itself, or use fewer points, bands or pinned scenarios."
-        )
-    code = segno.make_qr(link, error="L")
-    image = code.svg_data_uri(light="white", omitsize=True)
-    return {"image": image, "dense": int(code.version) > DENSE_VERSION}
+@action(Output("share-more", "children"), Input("share-link", "value"))
+def qr_code(link: Any) -> list[Block]:
+    if not isinstance(link, str) or not link.isascii():
+        raise InputError("The link is damaged. Reload the page.")
+    return share.qr_code(link) if link else []

@@ -39,7 +39,9 @@ def to_frame(result: Any, *, by_age: bool = False) -> "DataFrame":
     Times and ages are in years, rates are per year, and `error` columns are relative. The result's warnings and
     notes are in the table's `attrs`.
 
-    >>> to_frame(simulate(example("measles-uk"))).set_index("time")["prevalence"].plot()  # doctest: +SKIP
+    >>> from epilexis import models
+    >>> len(to_frame(models.summarise(models.example("three-states"))))
+    3
     """
     import pandas as pd
 
@@ -85,7 +87,7 @@ def _threshold(found: Threshold) -> list[Row]:
 
 
 _STATE_COLUMNS = (
-    "prevalence", "mean_age_at_infection", "stable", "lowest", "highest", "wave_period",
+    "prevalence", "incidence", "mean_age_at_infection", "stable", "lowest", "highest", "wave_period",
     "eigenvalue_real", "eigenvalue_imaginary", "error",
 )  # fmt: skip
 
@@ -93,7 +95,13 @@ _STATE_COLUMNS = (
 @_table.register
 def _state(state: State) -> list[Row]:
     root = (None, None) if state.eigenvalue is None else (state.eigenvalue.real, state.eigenvalue.imag)
-    values = state.prevalence, state.mean_age_at_infection, state.stable, *(state.cycle or (None, None))
+    values = (
+        state.prevalence,
+        state.incidence,
+        state.mean_age_at_infection,
+        state.stable,
+        *(state.cycle or (None, None)),
+    )
     return [dict(zip(_STATE_COLUMNS, (*values, state.wave_period, *root, state.error), strict=True))]
 
 
@@ -174,8 +182,15 @@ def _densities(found: Elasticities) -> Table:
 
 @_table.register
 def _fit(found: Fit) -> list[Row]:
-    low, high = found.r0_interval
-    return [{"r0": found.r0, "r0_low": low, "r0_high": high, "strength": found.strength} | _scalars(found)]
+    estimates = [
+        ("r0", found.r0, found.r0_interval),
+        ("r0_unvaccinated", found.r0_unvaccinated, found.r0_unvaccinated_interval),
+        *((each.path, each.value, each.interval) for each in found.estimates),
+    ]
+    row: Row = {}
+    for name, value, (low, high) in estimates:
+        row |= {name: value, f"{name}_low": low, f"{name}_high": high}
+    return [row | {"strength": found.strength} | _scalars(found)]
 
 
 @_by_age.register

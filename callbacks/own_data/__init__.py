@@ -1,7 +1,6 @@
-"""Own data in, results out: uploads, fitting and export."""
+"""Own data in: uploads and fitting."""
 
-from ...layouts.parts import Tab, Tool
-from . import export, fitting, upload
+from . import fitting, upload
 
-TABS: list[Tab] = [fitting.TAB]
-TOOLS: list[Tool] = [upload.TOOL, export.TOOL]
+TABS = [fitting.TAB]
+TOOLS = [upload.TOOL]

@@ -1,7 +1,6 @@
 """The epidemiologist's questions: whom to vaccinate, what changes, what matters."""
 
-from ...layouts.parts import Tab, Tool
-from . import compare, matters, regimes, vaccinate
+from . import axes, compare, matters, regimes, vaccinate
 
-TABS: list[Tab] = [vaccinate.TAB, compare.TAB, matters.TAB, regimes.TAB]
-TOOLS: list[Tool] = [compare.TOOL]
+TABS = [vaccinate.TAB, compare.TAB, matters.TAB, regimes.TAB]
+TOOLS = [axes.TOOL]

@@ -1,16 +1,24 @@
-"""Any parameter on the diagram's axis: what there is to choose, and moving the scenario along it."""
+"""The fields that choose an axis, and the diagram's own menu."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
+from dash import Input, State, clientside_callback, ctx
+
+from ... import models
+from ...layouts import blocks
+from ...layouts.figures.diagram import Horizontal, horizontal
+from ...layouts.parts import Tool
+from ...layouts.questions import axes
 from ...models import InputError, Scenario
-from ...models.analysis.parameters import Parameter, parameter, parameters
-from ...models.scenario.base import STRENGTH, Sweep
-from ..lanes import Request, lane
+from ...models.analysis.axes import drawable, rounded
+from ...models.analysis.parameters import parameter, parameters
+from ...models.scenario.base import STRENGTH
+from ..wiring import Request, Updates, action, edit, view
 
-
-def rounded(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")
+_R0 = "r0"  # the choice that is the strength, shown as R₀
+_DIGITS = 6  # of a range's ends
+Change = Callable[[Scenario, str, list[Any] | None], None]
 
 
 def chosen(options: Request, name: str, choices: Collection[str]) -> str:
@@ -18,53 +26,73 @@ def chosen(options: Request, name: str, choices: Collection[str]) -> str:
     return next((choice for choice in choices if choice == options.data.get(name)), next(iter(choices)))
 
 
-def described(varied: Parameter) -> dict[str, Any]:
-    return {
-        "path": varied.path,
-        "label": varied.label,
-        "value": varied.value,
-        "span": [varied.clamp(rounded(end, 3)) for end in varied.span],
-        "limits": varied.limits,
-        "multiplier": varied.schedule is not None,
-    }
+def pair(data: Any) -> tuple[float, float]:
+    if not isinstance(data, list | tuple) or len(data) != 2:
+        raise InputError("Give a pair of numbers.")
+    first, second = (Request({"each of the pair": value}).number("each of the pair") for value in data)
+    return first, second
 
 
-def drawable(scenario: Scenario) -> tuple[Scenario, str]:
-    """The scenario; or, if an edit has left its sweep without meaning, the same against strength, and why."""
-    sweep = scenario.sweep
+def axis_changes(place: str) -> Callable[[Change], Change]:
+    """Call a function when the user changes an `axes.field`: with the parameter, and the ends if those were typed."""
+
+    def register(change: Change) -> Change:
+        @action(
+            *(Input(f"{place}-{part}", "value") for part in ("parameter", "from", "to")),
+            State(f"{place}-shown", "data"),
+            State("scenario", "data"),
+        )
+        def changed(path: Any, start: Any, end: Any, shown: Any, data: Any) -> None:
+            before = Request.of(shown).data
+            if ctx.triggered_id and (path, [start, end]) != (before.get("parameter"), before.get("texts")):
+                change(Scenario.from_dict(data), str(path), [start, end] if path == before.get("parameter") else None)
+
+        return change
+
+    return register
+
+
+def _across(scenario: Scenario, r0_axis: bool) -> tuple[Horizontal, tuple[float, float]]:
+    """The diagram's axis against strength, and the range of strength on it."""
+    branch = models.branch(scenario, stability=False)
+    return horizontal(branch, r0_axis), branch.span
+
+
+@view("axis", options=["diagram"], when={"axis.open": True}, without=["pinned"], errors="axis-body")
+def menu(request: Request) -> Updates:
+    scenario = drawable(request.scenario())[0]
+    known, sweep = parameters(scenario), scenario.sweep
+    choices = {_R0: "R₀"} | {path: each.label for path, each in known.items()}
     if sweep.parameter == STRENGTH:
-        return scenario, ""
-    if (varied := parameters(scenario).get(sweep.parameter)) is None:
-        why = f"this scenario has no “{sweep.parameter[:80]}” to vary"
+        across, span = _across(scenario, not request.flag("strength"))
+        path, ends = STRENGTH if across.label == known[STRENGTH].label else _R0, across.shown(span).tolist()
     else:
-        try:
-            varied.within(sweep.start, sweep.to)
-            return scenario, ""
-        except InputError:
-            why = f"“{varied.name}” cannot take the range that was chosen"
-    return scenario.model_copy(update={"sweep": Sweep()}), f"The diagram is against strength, as {why}."
+        path, ends = sweep.parameter, known[sweep.parameter].within(sweep.start, sweep.to)
+    hint = blocks.text("Click the diagram to move the scenario there.", "help")
+    return {"axis-body": {"children": [axes.field("axis", "Horizontal axis", choices, path, ends), hint]}}
 
 
-@lane("axes")
-def axes(request: Request) -> dict[str, Any]:
-    return {"axes": [described(each) for each in parameters(request.scenario()).values()]}
+@axis_changes("axis")
+def change_diagram(scenario: Scenario, path: str, texts: list[Any] | None) -> None:
+    varied = parameter(scenario, STRENGTH if path == _R0 else path)
+    if texts is None:
+        sweep = None if varied.path == STRENGTH else {"parameter": path}
+        return edit({"sweep": sweep}, options={"diagram.strength": path == STRENGTH})
+    ends = axes.typed_range(varied, texts)
+    if path == _R0:
+        across = _across(drawable(scenario)[0], r0_axis=True)[0]
+        ends = across.value(ends[0]), across.value(ends[1])
+    edit({"sweep": {"parameter": varied.path, "from": rounded(ends[0], _DIGITS), "to": rounded(ends[1], _DIGITS)}})
 
 
-@lane("move")
+clientside_callback(
+    'opened => void epilexis.options.set("axis.open", opened)', Input("axis-menu", "opened"), prevent_initial_call=True
+)
+
+TOOL = Tool("axis", "", slots={"diagram": axes.DIAGRAM_MENU})
+
+
 def move(request: Request) -> dict[str, Any]:
-    """The scenario at a point of its diagram; given `near`, its run starts from the state there."""
-    scenario, near = request.scenario(), request.data.get("near")
-    sweep = drawable(scenario)[0].sweep
-    varied = parameter(scenario, sweep.parameter)
-    # On a branch, more digits: close to a fold, rounding could step off its end.
-    value = varied.clamp(rounded(request.number("value"), 6 if near else 3))
-    changes = {varied.path: varied.written(value)}
-    if varied.schedule is not None and value == 0:
-        raise InputError("Nothing would be left of the curve at 0. Click further to the right.")
-    if varied.path != STRENGTH:
-        # The picture stays as it is. A multiplier is 1 again after the move, so its range is rescaled.
-        ends = [end / (1 if varied.schedule is None else value) for end in varied.within(sweep.start, sweep.to)]
-        changes |= {"sweep.from": rounded(ends[0], 6), "sweep.to": rounded(ends[1], 6)}
-    if near:
-        changes["initial"] = {"from": "endemic", "nudge": 0.01, "near": near}
-    return {"scenario": scenario.replace(changes).to_dict()}
+    from ...models.analysis.axes import moved
+
+    return {"scenario": moved(request.scenario(), request.number("value"), request.data.get("near")).to_dict()}

@@ -1,89 +1,152 @@
-"""The Regimes tab. assets/views/regimes.js asks for the map a few points at a time, and draws it."""
+"""The Regimes tab: a map that fills in by short steps, and stays as it is while the scenario moves across it."""
 
-import time
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
-from ... import models
-from ...layouts.blocks import Block
+from dash import Input, State, clientside_callback, dcc
+
+from ...layouts import blocks
 from ...layouts.parts import Tab
-from ...models import BudgetError, InputError, Scenario
+from ...layouts.questions import axes
+from ...layouts.questions.regimes import KINDS, Found, meanings, regime_map
+from ...models import InputError, Scenario
 from ...models.analysis import regimes, systems
-from ...models.analysis.parameters import parameter, parameters
+from ...models.analysis.parameters import Parameter, parameter, parameters
+from ...models.analysis.planes import SIDES, Plane
 from ...models.scenario.base import STRENGTH
-from ..lanes import Request, lane
-from .axes import chosen, described, rounded
+from ..wiring import Request, Step, action, edit
+from .axes import axis_changes, chosen, pair
 
-TURN = 0.2  # seconds after which a request returns with the points that it has, so that others get their turn
-POINT = 2.0  # the most work for one point
-MOST_POINTS = 200
+STEP_SECONDS = 0.5  # painting the map blocks the page, so a step is not shorter
+_DETAILS = {str(side): f"{side} × {side} points" for side in SIDES[1:]}
+_PLACES = {"x": "Across", "y": "Up"}
+# The ends of the paths that make the most telling second axis, best first.
 _SECOND_AXES = (
-    "vaccination.doses.0.coverage", "external", "vertical", "season.transmission_amplitude", "partners.limit",
-    "partners.slope", "recovery",
-)  # fmt: skip
+    "doses.0.coverage",
+    "external",
+    "vertical",
+    "_amplitude",
+    "partners.limit",
+    "partners.slope",
+    "recovery",
+    "rate",
+)
 
 
-def answer(scenario: Scenario, options: Request) -> list[Block]:
+def _choices(scenario: Scenario, options: Request) -> tuple[list[dict[str, Parameter]], tuple[str, str]]:
+    """What each axis can be, and what it is."""
+    known = parameters(scenario.bare())
     span = systems.strength_span(scenario)  # as on the diagram
-    scenario = scenario.bare()
-    known = parameters(scenario)
     if span[0] <= scenario.strength <= span[1]:
         known[STRENGTH] = replace(known[STRENGTH], span=span)
-    x = known[chosen(options, "x", known)]
-    others = {path: each for path, each in known.items() if not regimes.overlap(path, x.path)}
-    usual = [path for path in (STRENGTH, *_SECOND_AXES) if path in others and others[path].value]
-    y = known[chosen(options, "y", [*usual, *others])]
-    block = {
-        "type": "regimes",
-        "key": "map",
-        "scenario": scenario.to_dict(),
-        "axes": [described(x), described(y)],
-        "choices": [[[path, each.label] for path, each in group.items()] for group in (known, others)],
-    }
-    return [block]
+    x = chosen(options, "x", known)
+    others = {path: each for path, each in known.items() if not regimes.overlap(path, x)}
+    usual = [path for end in (STRENGTH, *_SECOND_AXES) for path in others if path.endswith(end) and others[path].value]
+    return [known, others], (x, chosen(options, "y", [*usual, *others]))
 
 
-def _paths(request: Request) -> list[str]:
-    return [str(request.data.get(name)) for name in ("x", "y")]
+def _typed(options: Request, place: str, varied: Parameter) -> tuple[float, float] | None:
+    """The range that the user gave this axis, as far as the parameter still allows it."""
+    given = options.data.get(f"{place}_range")
+    if not isinstance(given, dict) or given.get("label") != varied.label:
+        return None
+    start, end = map(varied.clamp, pair(given.get("ends")))
+    return (start, end) if start < end else None
 
 
-def _point(pair: Any) -> list[float]:
-    if not isinstance(pair, list) or len(pair) != 2:
-        raise InputError("Give each point as a pair of numbers.")
-    return [Request({"a point": value}).number("a point") for value in pair]
+def _packed(plane: Plane) -> dict[str, Any]:
+    return {"scenario": plane.scenario.to_dict(), "paths": plane.paths, "ranges": plane.ranges}
 
 
-@lane("regimes")
-def outcomes(request: Request) -> dict[str, Any]:
-    """The outcomes at the first few `points`: at least one. `top` is the largest strength on the whole map."""
-    points = request.data.get("points")
-    if not isinstance(points, list) or not 0 < len(points) <= MOST_POINTS:
-        raise InputError(f"Give from 1 to {MOST_POINTS} points.")
-    at = regimes.mapper(request.scenario(), _paths(request), request.number("top", 0, default=0))
-    found, end = [], time.monotonic() + TURN
-    for point in [_point(pair) for pair in points]:
-        try:
-            with models.budget(POINT):
-                outcome = at(point)
-        except BudgetError:
-            outcome = regimes.Outcome("unknown", None, reason="It needs more work than one point may have.")
-        found.append({"regime": outcome.regime, "r0": outcome.r0, "reason": outcome.reason})
-        if time.monotonic() > end:
-            break
-    return {"outcomes": found}
+def _unpacked(data: Any) -> Plane:
+    request = Request.of(data)
+    try:
+        (x, y), (across, up) = request.data["paths"], request.data["ranges"]
+    except (KeyError, TypeError, ValueError):
+        raise InputError("The map is missing. Reload the page.") from None
+    return Plane(request.scenario(), (str(x), str(y)), (pair(across), pair(up)))
 
 
-@lane("regime-point")
-def load(request: Request) -> dict[str, Any]:
-    """The edits that take the map's scenario to a point, and the scenario that they give."""
-    scenario, paths = request.scenario().bare(), _paths(request)
-    axes = [parameter(scenario, path) for path in paths]
-    point = [each.clamp(rounded(v, 6)) for each, v in zip(axes, _point(request.data.get("point")), strict=True)]
-    return {
-        "changes": {each.path: each.written(value) for each, value in zip(axes, point, strict=True)},
-        "scenario": regimes.at_point(scenario, paths, point).to_dict(),
-        "point": point,
-    }
+def _carried(carry: dict[str, Any]) -> tuple[Plane, Found] | None:
+    try:
+        kinds = [KINDS.index(KINDS[kind]) for kind in carry["kinds"][: SIDES[-1] ** 2]]
+        r0 = [None if carry["r0"][k] is None else float(carry["r0"][k]) for k in range(len(kinds))]
+        return _unpacked(carry["plane"]), Found(kinds, r0, str(carry["reason"]))
+    except (InputError, LookupError, OverflowError, TypeError, ValueError):
+        return None
 
 
-TAB = Tab("regimes", "Regimes", answer)
+def _map(scenario: Scenario, varied: list[Parameter], options: Request) -> tuple[Plane, Found, list[float]]:
+    """The last map if the scenario lies on it, or else an empty one; and the scenario's place there."""
+    paths = varied[0].path, varied[1].path
+    typed = [_typed(options, place, each) for place, each in zip(_PLACES, varied, strict=True)]
+    if (last := _carried(options.carry)) and last[0].paths == paths:
+        here = last[0].place_of(scenario, pair(options.data.get("point") or (1, 1)))
+        sides = zip(typed, last[0].ranges, here or (), strict=False)
+        if here and all(wanted == ends if wanted else ends[0] <= value <= ends[1] for wanted, ends, value in sides):
+            return *last, here
+    across, up = (ends or each.span for ends, each in zip(typed, varied, strict=True))
+    return Plane(scenario.bare(), paths, (across, up)), Found(), [each.value for each in varied]
+
+
+def answer(scenario: Scenario, options: Request) -> Step:
+    choices, paths = _choices(scenario, options)
+    plane, found, here = _map(scenario, [known[path] for known, path in zip(choices, paths, strict=True)], options)
+    # Points along strength share their work, unless each has cycles to find.
+    usual = "9" if getattr(scenario, "seasonal", False) else "33" if STRENGTH in paths else "17"
+    detail = chosen(options, "detail", [usual, *_DETAILS])
+    for outcome in plane.solve(len(found.kinds), int(detail), STEP_SECONDS):
+        found.kinds.append(KINDS.index(outcome.regime))
+        found.r0.append(outcome.r0 and float(f"{outcome.r0:.5g}"))
+        found.reason = found.reason or outcome.reason
+    fields = [
+        axes.field(f"regimes-{place}", label, {key: each.label for key, each in known.items()}, path, ends)
+        for (place, label), known, path, ends in zip(_PLACES.items(), choices, paths, plane.ranges, strict=True)
+    ]
+    vaccinated = scenario.vaccinates or any(regimes.overlap(a, b) for a in paths for b in scenario.vaccination_paths)
+    side = [*fields, blocks.select("detail", "Detail", detail, _DETAILS), blocks.text(meanings(found), "help")]
+    picture = blocks.figure(regime_map(plane, found, here, "Rᵥ" if vaccinated else "R₀"))
+    shown = [
+        blocks.column("axes", [*side, dcc.Store("regimes-plane", data=_packed(plane))]),
+        blocks.column("map", [picture]),
+    ]
+    return Step(shown, {"plane": _packed(plane), **asdict(found)}, min(1, len(found.kinds) / int(detail) ** 2))
+
+
+def _follow_field(place: str) -> None:
+    @axis_changes(f"regimes-{place}")
+    def change(scenario: Scenario, path: str, texts: list[Any] | None) -> None:
+        if texts is None:
+            return edit(options={f"regimes.{place}": path})
+        varied = parameter(scenario, path)
+        edit(options={f"regimes.{place}_range": {"label": varied.label, "ends": axes.typed_range(varied, texts)}})
+
+
+for _place in _PLACES:
+    _follow_field(_place)
+
+
+@action(Input("graph-regimes", "clickData"), State("regimes-plane", "data"), State("scenario", "data"))
+def load_point(click: Any, shown: Any, data: Any) -> None:
+    """Moves the scenario to the point that was clicked."""
+    points = Request.of(click or {}).data.get("points")
+    if not isinstance(points, list) or not points:
+        return
+    plane, clicked = _unpacked(shown), Request.of(points[0])
+    point = plane.nearest([clicked.number("x"), clicked.number("y")])
+    changes = {each.path: each.written(value) for each, value in zip(plane.axes, point, strict=True)}
+    Request({"scenario": data}).scenario().replace(changes)  # a point that is not allowed is refused here
+    edit(changes, options={"regimes.point": point})
+
+
+# A range suits only the scenario for which it was typed.
+clientside_callback(
+    """({ count }) => {
+      if (count === epilexis.options.get("regimes.opened")) return;
+      epilexis.edit({ options: { "regimes.opened": count, "regimes.x_range": null, "regimes.y_range": null } });
+    }""",
+    Input("opened", "data"),
+    prevent_initial_call=True,
+)
+
+TAB = Tab("regimes", "Regimes", answer, task="Sensitivity")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,24 +10,15 @@ from ..errors import SolverError
 from ..families.interface import MODELS
 from ..numerics.curves import Array
 from ..results import Run
-from ..scenario import controls, countries
 from ..scenario.base import Scenario
-from ..scenario.fields import Part, walk
-from ..scenario.mixing import Bands
-from ..scenario.schedules import Doses
+from ..scenario.demography import population
+from ..tabular import Tabular
 from . import endemic, runs
+from .inputs import Input, differing
+from .sensitivity import RECIPROCAL
 
-_ABSENT = "not in this model"
-
-
-@dataclass(frozen=True)
-class Input:
-    """A parameter that differs, with each side in words."""
-
-    path: str
-    label: str
-    first: str
-    second: str
+_DAYS = 365  # real contacts are counted by the day, and mixing by the year
+_MIXING_AGES = 100  # at which mixing is compared: about one a year
 
 
 @dataclass(frozen=True)
@@ -44,8 +35,8 @@ class Result:
         return None if self.first is None or self.second is None else self.second - self.first
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Tabular):
     """Differences are the second minus the first.
 
     `surfaces` are (ages, times) arrays like those of a run, over the ages, years and quantities that both have; it is
@@ -62,100 +53,28 @@ class Comparison:
     warnings: tuple[str, ...]
 
 
-def _words(value: Any, control: dict[str, Any]) -> str:
-    if value is None:
-        return "none"
-    if isinstance(value, int | float):
-        return f"{value:.12g}"
-    if isinstance(value, Doses):
-        doses = (
-            f"{100 * dose.coverage:g}% at age {dose.age:g}"
-            + (f", efficacy {100 * dose.efficacy:g}%" if dose.efficacy < 1 else "")
-            + (f", over {window:g} years" if (window := dose.window or value.window) != 0.25 else "")
-            for dose in value.doses
-        )
-        return "; ".join(doses) or "none"
-    if getattr(value, "kind", "") == "country":
-        return f"{countries.names()[value.code]} {getattr(value, 'year', '')}".strip()
-    form = control.get("forms", {}).get(getattr(value, "kind", None) or _tag(value, control), {}).get("label")
-    numbers = [] if control["type"] == "schedule" else [
-        f"{about.label.lower()} {part:g}" if isinstance(part, float) else f"{about.label.lower()} by age"
-        for _, about, part in walk(value)
-        if part is not None
-    ]  # fmt: skip
-    if near := getattr(value, "near", None):
-        numbers.append(f"near prevalence {near.prevalence:.3g}")
-    return ", ".join(filter(None, [form, *numbers]))
-
-
-def _tag(value: Part, control: dict[str, Any]) -> str:
-    return str(value.model_dump().get(control.get("tag", ""), "plain"))
-
-
-def _widest_gap(pair: tuple[Scenario, Scenario], path: str, axis: str) -> list[str]:
-    """Each curve's value where the two are furthest apart."""
-    curves = [scenario.curve(path) for scenario in pair]
-    start, end = max(s.ages[0] for s in pair) if axis == "age" else 0, min(s.max_age for s in pair)
-    x = np.union1d(np.arange(np.ceil(start), end, 0.5), np.concatenate([[start], *(c.breaks for c in curves)]))
-    x = x[(x >= start) & (x <= max(start, end))]
-    at = x[np.abs(curves[0](x) - curves[1](x)).argmax()]
-    return [f"{float(curve(at)):.4g} at {'age' if axis == 'age' else 'year'} {at:.3g}" for curve in curves]
-
-
-def _widest_cell(first: Bands, second: Bands) -> list[str]:
-    if first.at != second.at:
-        return [f"from ages {', '.join(f'{age:g}' for age in each.at)}" for each in (first, second)]
-    gaps = np.abs(np.subtract(first.matrix, second.matrix))
-    row, column = np.unravel_index(gaps.argmax(), gaps.shape)
-    place = f"from the band at {first.at[column]:g} to the band at {first.at[row]:g}"
-    return [f"{each.matrix[row][column]:.4g} {place}" for each in (first, second)]
-
-
-def _inputs(pair: tuple[Scenario, Scenario]) -> tuple[Input, ...]:
-    values = [{path: value for path, _, value in walk(scenario)} for scenario in pair]
-    described = [{control["path"]: control for control in controls.describe(scenario.model)} for scenario in pair]
-    found = []
-    if pair[0].model != pair[1].model:
-        found.append(Input("model", "Model", MODELS[pair[0].model].title, MODELS[pair[1].model].title))
-    for path, control in (described[0] | described[1]).items():
-        sides = [each.get(path) for each in values]
-        plain = [side.model_dump(exclude_none=True) if isinstance(side, Part) else side for side in sides]
-        if plain[0] == plain[1]:
-            continue
-        texts = [_words(v, d[path]) if path in d else _ABSENT for v, d in zip(sides, described, strict=True)]
-        drawn = [isinstance(side, Part) and not isinstance(side, Doses) for side in sides]
-        details = ["", ""]
-        if control["type"] == "schedule" and any(drawn) and None not in sides:
-            details = _widest_gap(pair, path, control["axis"])
-        elif isinstance(sides[0], Bands) and isinstance(sides[1], Bands):
-            details = _widest_cell(sides[0], sides[1])
-        texts = [f"{t}: {d}" if d and own else t for t, d, own in zip(texts, details, drawn, strict=True)]
-        if texts[0] == texts[1]:
-            texts[1] += ", but not the same in detail"
-        unit = f" ({control['unit']})" if control["unit"] not in ("", "relative") else ""
-        dosed = any(isinstance(side, Doses) for side in sides)
-        found.append(Input(path, control["label"] + ("" if dosed else unit), *texts))
-    return tuple(found)
-
-
 RESULTS = {
-    "r0": "R0",
+    "r0_unvaccinated": "R0",
+    "r0": "Rv, with vaccination",
     "states": "Endemic states",
     "prevalence": "Endemic prevalence",
+    "incidence": "New infections a year",
     "mean_age_at_infection": "Mean age at infection (years)",
-    "wave_period": "Years between waves",
+    "wave_period": "Years between small waves",
 }
 
 
 def results(scenario: Scenario) -> tuple[dict[str, tuple[float | None, float]], tuple[str, ...]]:
     """(value, relative error) for each of RESULTS, at the most prevalent endemic state; and the solver's warnings."""
     summary = endemic.summarise(scenario, eigenvalues=False)
-    top = summary.states[-1] if summary.states else None
+    threshold, top = summary.threshold, summary.states[-1] if summary.states else None
     error = top.error if top else 0.0
     return {
-        "r0": (summary.threshold.r0, summary.threshold.error),
+        "r0_unvaccinated": (threshold.r0_unvaccinated, threshold.error),
+        "r0": (threshold.r0, threshold.error),
         "states": (len(summary.states), 0.0),
         "prevalence": (top.prevalence if top else 0.0, error),
+        "incidence": (top.incidence if top else 0.0, error),
         "mean_age_at_infection": (top.mean_age_at_infection if top else None, error),
         "wave_period": (top.wave_period if top else None, error),
     }, summary.warnings
@@ -167,38 +86,103 @@ def _run(scenario: Scenario) -> Run:
     return runs.simulate(scenario)
 
 
+def _subtracted(one: Run, two: Run) -> tuple[Array, dict[str, Array], dict[str, float]]:
+    """The ages that both runs have, the differences there, and the noise in each."""
+    shared = (one.ages >= two.ages[0]) & (one.ages <= two.ages[-1])
+    ages, surfaces, noise = one.ages[shared], {}, {}
+    for name in (name for name in one.surfaces if name in two.surfaces and len(ages)):
+        old = np.asarray(one.surfaces[name], dtype=float)[shared]
+        new = np.column_stack([np.interp(ages, two.ages, column) for column in two.surfaces[name].T])
+        if not np.array_equal(one.surface_times, two.surface_times):
+            new = np.array([np.interp(one.surface_times, two.surface_times, row) for row in new])
+        surfaces[name], noise[name] = new - old, float(one.error * old.max() + two.error * new.max())
+    return ages, surfaces, noise
+
+
+def _common_ages(first: Scenario, second: Scenario) -> tuple[float, float]:
+    return max(first.ages[0], second.ages[0]), min(first.max_age, second.max_age)
+
+
+def _notes(first: Scenario, second: Scenario, most_states: float) -> list[str]:
+    notes, (start, end) = [], _common_ages(first, second)
+    if most_states > 1:
+        notes.append("Of several endemic states, the most prevalent is compared.")
+    if first.horizon != second.horizon:
+        notes.append(f"The runs are compared over the {min(first.horizon, second.horizon):g} years that both last.")
+    if start >= end:
+        notes.append("The two have no ages in common, so there is no surface of differences.")
+    elif first.ages != second.ages:
+        notes.append(f"The runs are compared at ages {start:g} to {end:g}, which both have.")
+    return notes
+
+
 def compare(first: Scenario, second: Scenario) -> Comparison:
-    """What changes from `first` to `second`. They may differ in model, ages and horizon; names are not compared."""
-    pair = first, second
+    """What changes from `first` to `second`. They may differ in model, ages and horizon; names are not compared.
+
+    Returns the `inputs` that differ, the `results` of each side under the keys of RESULTS ("r0" is with each one's
+    vaccination), and the `surfaces` of the second's run minus the first's. Ages and times are in years.
+
+    >>> from epilexis import models
+    >>> before = models.example("measles-uk").replace({"horizon": 2})
+    >>> [each.label for each in models.compare(before, before.replace({"recovery": 52})).inputs]
+    ['Recovery rate (per year)']
+    """
     (before, doubts), (after, more_doubts) = results(first), results(second)
+    labels = RESULTS if first.vaccinates or second.vaccinates else RESULTS | {"r0": "R0"}
     numbers = {
         key: Result(label, before[key][0], after[key][0], (before[key][1], after[key][1]))
-        for key, label in RESULTS.items()
+        for key, label in labels.items()
     }
-    warnings, notes = [*doubts, *more_doubts], []
-    if max(before["states"][0] or 0, after["states"][0] or 0) > 1:
-        notes.append("Of several endemic states, the most prevalent is compared.")
-    horizon = min(first.horizon, second.horizon)
-    if first.horizon != second.horizon:
-        notes.append(f"The runs are compared over the {horizon:g} years that both last.")
-    ages, times, surfaces, noise = np.empty(0), np.empty(0), {}, {}
+    warnings = [*doubts, *more_doubts]
+    notes = _notes(first, second, max(before["states"][0] or 0, after["states"][0] or 0))
+    alike = {"horizon": min(first.horizon, second.horizon), "name": "", "pinned": ()}
     try:
-        one, two = (_run(each.model_copy(update={"horizon": horizon, "name": "", "pinned": ()})) for each in pair)
+        one, two = (_run(each.model_copy(update=alike)) for each in (first, second))
     except SolverError as error:
         warnings.append(f"The runs are not compared. {error}")
+        ages, times, surfaces, noise = np.empty(0), np.empty(0), dict[str, Array](), dict[str, float]()
     else:
         warnings += [*one.warnings, *two.warnings]
-        shared = (one.ages >= two.ages[0]) & (one.ages <= two.ages[-1])
-        ages, times = one.ages[shared], one.surface_times
-        if not len(ages):
-            notes.append("The two have no ages in common, so there is no surface of differences.")
-        elif first.ages != second.ages:
-            start, end = max(first.ages[0], second.ages[0]), min(first.max_age, second.max_age)
-            notes.append(f"The runs are compared at ages {start:g} to {end:g}, which both have.")
-        for name in (name for name in one.surfaces if name in two.surfaces and len(ages)):
-            old = np.asarray(one.surfaces[name], dtype=float)[shared]
-            new = np.column_stack([np.interp(ages, two.ages, column) for column in two.surfaces[name].T])
-            surfaces[name], noise[name] = new - old, float(one.error * old.max() + two.error * new.max())
-    return Comparison(
-        _inputs(pair), numbers, ages, times, surfaces, noise, tuple(notes), tuple(dict.fromkeys(warnings))
-    )
+        times, (ages, surfaces, noise) = one.surface_times, _subtracted(one, two)
+    inputs = differing(first, second)
+    return Comparison(inputs, numbers, ages, times, surfaces, noise, tuple(notes), tuple(dict.fromkeys(warnings)))
+
+
+def strength_meaning(scenario: Scenario) -> tuple[str, bool]:
+    """Two scenarios' strengths can be compared only if this is the same for both."""
+    return MODELS[scenario.model].strength_means, scenario.transmission.mixing.kind in RECIPROCAL
+
+
+class Mixings(NamedTuple):
+    """Several scenarios' mixing at the same `ages`: `matrices` (infected, infecting), and each age's `contacts`.
+
+    If `daily`, contacts are per person and day. If `rescaled`, the scenarios' units differ, so each was given mean 1.
+    """
+
+    ages: Array
+    matrices: list[Array]
+    contacts: list[Array]
+    daily: bool
+    rescaled: bool
+
+
+def mixings(*scenarios: Scenario) -> Mixings | None:
+    """The scenarios' mixing over the ages that all have, or None if there are none."""
+    start, end = max(each.ages[0] for each in scenarios), min(each.max_age for each in scenarios)
+    if start >= end:
+        return None
+    edges = np.linspace(start, end, _MIXING_AGES + 1)
+    ages = (edges[:-1] + edges[1:]) / 2
+    real = [each.transmission.mixing.kind in RECIPROCAL for each in scenarios]
+    daily, rescaled = all(real), any(real) and not all(real)
+    matrices, contacts = [], []
+    for scenario in scenarios:
+        people = population(scenario)
+        factors = scenario.transmission.mixing.factors(*scenario.ages, people.shares)
+        # Contacts count everyone, even at ages that another scenario lacks.
+        by_age = factors(ages, people.mesh.nodes) @ (people.mesh.weights * people.density(people.mesh.nodes))
+        mean = float(np.average(by_age, weights=people.density(ages)))
+        unit = _DAYS if daily else mean if rescaled and mean else 1
+        matrices.append(factors(ages, ages) / unit)
+        contacts.append(by_age / unit)
+    return Mixings(ages, matrices, contacts, daily, rescaled)

@@ -2,15 +2,16 @@
 
 import os
 import tomllib
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, ValidationError, ValidationInfo, model_validator
 
 from ... import models
 from ...models import InputError, Scenario
-from ...models.scenario import controls
+from ...models.analysis.inputs import settings
 from ...models.scenario.base import STRENGTH
 from ...models.scenario.fields import Part
 from ...models.scenario.messages import explain
@@ -19,9 +20,9 @@ from . import formulas
 BUILT_IN = Path(__file__).parents[2] / "lessons"
 FOLDER_VARIABLE = "EPILEXIS_LESSONS"
 MAX_BYTES = 200_000
+SOLVED_FOR = ("r0", "r0_unvaccinated")
 FIGURES = ("numbers", "surface", "diagram")
 VIEWS = {
-    "surface.quantity": ("prevalence", "incidence", "susceptible", "immune", "recovered", "vaccinated"),
     "surface.log": (True, False),
     "surface.all_ages": (True, False),
     "diagram.measure": ("prevalence", "mean_age_at_infection"),
@@ -39,13 +40,22 @@ def _check(text: str) -> str:
     return text
 
 
-def _look(name: str) -> str:
-    from ..registry import TABS  # which imports this module
-
-    parts = [*FIGURES, *(tab.id for tab in TABS)]
+def _look(name: str, info: ValidationInfo) -> str:
+    parts = (*FIGURES, *(info.context or ()))
     if name not in parts:
         raise InputError(f"there is no such part of the page. Use one of: {', '.join(parts)}.")
     return name
+
+
+def _check_view(name: str, value: Any, tabs: Sequence[str]) -> None:
+    if name in VIEWS:
+        if value not in VIEWS[name]:
+            raise InputError(f"use one of: {', '.join(map(str, VIEWS[name])).lower()}.", f"view.{name}")
+    elif name != "surface.quantity" and name.rpartition(".")[0] not in tabs:
+        known = ", ".join(["surface.quantity", *VIEWS])
+        raise InputError(f"there is no such option. Use, in quotes, a tab's own or one of: {known}.", f"view.{name}")
+    elif not isinstance(value, str | int | float):
+        raise InputError("give a word, a number, true or false.", f"view.{name}")
 
 
 def _paths(changes: dict[str, Any]) -> dict[str, Any]:
@@ -62,14 +72,31 @@ Prose = Annotated[str, Field(strict=True, min_length=1, max_length=2000), AfterV
 Changes = Annotated[dict[str, Any], AfterValidator(_paths)]
 
 
-def changed(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
-    """As `Scenario.replace`, but "r0" solves for the strength once the rest has changed."""
-    scenario = scenario.replace({path: value for path, value in changes.items() if path != "r0"})
-    if "r0" not in changes:
-        return scenario
-    if isinstance(r0 := changes["r0"], bool) or not isinstance(r0, int | float):
-        raise InputError("this is not a number. Write it as 2.5, without quotes.", "r0")
-    return scenario.replace({STRENGTH: float(f"{models.with_r0(scenario, r0).strength:.6g}")})
+def changed(scenario: Scenario, changes: dict[str, Any], *, solve: bool = True) -> Scenario:
+    """As `Scenario.replace`, but a key of SOLVED_FOR sets the strength once the rest has changed."""
+    scenario = scenario.replace({path: value for path, value in changes.items() if path not in SOLVED_FOR})
+    for key in (key for key in SOLVED_FOR if key in changes):
+        if isinstance(r0 := changes[key], bool) or not isinstance(r0, int | float):
+            raise InputError("this is not a number. Write it as 2.5, without quotes.", key)
+        if solve:
+            strength = models.with_r0(scenario, r0, unvaccinated=key != "r0").strength
+            scenario = scenario.replace({STRENGTH: float(f"{strength:.6g}")})
+    return scenario
+
+
+def apart_from(scenario: Scenario, move: dict[str, Any]) -> dict[str, Any]:
+    """What the move should leave as it was."""
+    data = scenario.to_dict()
+    for path in ("name", "pinned", "survey", "sweep", *(STRENGTH if path in SOLVED_FOR else path for path in move)):
+        *parents, last = (int(key) if key.isdigit() else key for key in path.split("."))
+        node: Any = data
+        try:
+            for parent in parents:
+                node = node[parent]
+            node[last] = None
+        except (LookupError, TypeError):
+            continue
+    return data
 
 
 class Step(Part):
@@ -88,16 +115,11 @@ class Step(Part):
     checks: Annotated[tuple[Annotated[Line, AfterValidator(_check)], ...], Field(min_length=1, max_length=30)]
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _consistent(self, info: ValidationInfo) -> Self:
         if not 1 <= self.answer <= len(self.choices):
             raise InputError(f"there is no choice {self.answer}. Use 1 to {len(self.choices)}.", "answer")
         for name, value in self.view.items():
-            if name not in VIEWS:
-                raise InputError(
-                    f"there is no such option. Use, in quotes, one of: {', '.join(VIEWS)}.", f"view.{name}"
-                )
-            if value not in VIEWS[name]:
-                raise InputError(f"use one of: {', '.join(map(str, VIEWS[name])).lower()}.", f"view.{name}")
+            _check_view(name, value, info.context or ())
         return self
 
 
@@ -111,16 +133,15 @@ class Lesson(Part):
     def start(self, step: Step, *, solve: bool = True) -> Scenario:
         """A step that names its own example does not take the lesson's changes."""
         changes = step.changes if step.example else self.changes | step.changes
-        wanted = {path: value for path, value in changes.items() if solve or path != "r0"}
-        return changed(models.example(step.example or self.example), wanted)
+        return changed(models.example(step.example or self.example), changes, solve=solve)
 
     @model_validator(mode="after")
     def _steps_fit(self) -> Self:
         for index, step in enumerate(self.steps):
             try:
                 scenario = self.start(step, solve=False)
-                scenario.replace({path: value for path, value in step.move.items() if path != "r0"})
-                paths = ["r0", *(control["path"] for control in controls.describe(scenario.model))]
+                changed(scenario, step.move, solve=False)
+                paths = ["r0", *(setting.path for setting in settings(scenario).values())]
                 if step.control not in paths:
                     raise InputError(f"this model has no such control. Use one of: {', '.join(paths)}.", "control")
             except InputError as error:
@@ -137,11 +158,11 @@ def _located(error: InputError) -> str:
 
 
 @lru_cache(maxsize=256)
-def _parse(content: bytes) -> Lesson:
+def _parse(content: bytes, tabs: tuple[str, ...]) -> Lesson:
     if len(content) > MAX_BYTES:
         raise InputError("it is larger than 200 kB. Check that this is the right file.")
     try:
-        return Lesson.model_validate(tomllib.loads(content.decode("utf-8-sig")))
+        return Lesson.model_validate(tomllib.loads(content.decode("utf-8-sig")), context=tabs)
     except UnicodeError:
         raise InputError("it is not Unicode text. Save it as UTF-8.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -150,11 +171,11 @@ def _parse(content: bytes) -> Lesson:
         raise InputError(_located(explain(error))) from None
 
 
-def read(file: Path) -> Lesson:
-    """The file is read each time, so a teacher sees an edit without restarting the server."""
+def read(file: Path, tabs: Sequence[str]) -> Lesson:
+    """`tabs` are those of the page. The file is read each time, so a teacher sees an edit without a restart."""
     try:
         with file.open("rb") as source:
-            return _parse(source.read(MAX_BYTES + 1))
+            return _parse(source.read(MAX_BYTES + 1), tuple(tabs))
     except OSError as error:
         raise InputError(f"{file.name}: {error.strerror}. Let the server read it.") from None
     except InputError as error:

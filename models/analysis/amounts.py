@@ -7,13 +7,19 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ... import models
-from ...layouts.figures.common import digits, share_unit
-from ...models import InputError, Scenario
-from ...models.analysis import endemic
-from ...models.results import Branch, Run, State, Summary
+from ..errors import InputError, SolverError
+from ..results import Branch, Run, State, Summary
+from ..scenario.base import Scenario
+from ..scenario.demography import population
+from . import endemic, runs, sweeps, vaccination
 
 Unit = Literal["", "share", "count"]
+
+_SAMPLES = 4001  # of the run between two years: a day apart over a decade
+# Relative errors of the numbers that come without an estimate of their own.
+_CASES_ERROR = 0.01  # the limits fall between the mesh's ages
+_COVERAGE_ERROR = 1e-4
+_FOLD_ERROR, _HOPF_ERROR = 1e-3, 5e-3
 
 
 class Absent(Exception):
@@ -26,17 +32,8 @@ class Amount:
     error: float = 0.0  # relative
     unit: Unit = ""
 
-    def __str__(self) -> str:
-        """In the units and digits of the page's headline."""
-        if self.unit == "count":
-            return f"{self.value:.0f}"
-        if self.unit == "share":
-            factor, unit = share_unit(self.value)
-            return f"{digits(factor * self.value, self.error)}{unit if unit == '%' else f' {unit}'}"
-        return digits(self.value, self.error)
 
-
-class Solved:
+class Quoted:
     """A scenario and what the solver says of it."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -44,15 +41,15 @@ class Solved:
 
     @cached_property
     def summary(self) -> Summary:
-        return _trusted(models.summarise(self.scenario, eigenvalues=False))
+        return _trusted(endemic.summarise(self.scenario, eigenvalues=False))
 
     @cached_property
     def branch(self) -> Branch:
-        return _trusted(models.branch(self.scenario))
+        return _trusted(sweeps.branch(self.scenario))
 
     @cached_property
     def run(self) -> Run:
-        return _trusted(models.simulate(self.scenario))
+        return _trusted(runs.simulate(self.scenario))
 
     def state(self, number: float | None = None) -> State:
         """By rising prevalence from 1; or the one in the headline, the most prevalent of the stable ones if any."""
@@ -66,7 +63,7 @@ class Solved:
 
 def _trusted(result: Any) -> Any:
     if result.warnings:
-        raise models.SolverError(result.warnings[0])
+        raise SolverError(result.warnings[0])
     return result
 
 
@@ -82,7 +79,7 @@ def _amount(value: float | None, error: float = 0.0, unit: Unit = "") -> Amount:
     return Amount(float(value), error, unit)
 
 
-def _threshold(read: Callable[[Any], float | None]) -> Callable[[Solved], Amount]:
+def _threshold(read: Callable[[Any], float | None]) -> Callable[[Quoted], Amount]:
     return lambda solved: _amount(read(solved.summary.threshold), solved.summary.threshold.error)
 
 
@@ -90,20 +87,20 @@ def _of_state(read: Callable[[State], float | None], unit: Unit = "") -> Callabl
     return lambda solved, number=None: _amount(read(solved.state(number)), solved.state(number).error, unit)
 
 
-def _count(read: Callable[[Solved], int]) -> Callable[[Solved], Amount]:
+def _count(read: Callable[[Quoted], int]) -> Callable[[Quoted], Amount]:
     return lambda solved: Amount(int(read(solved)), unit="count")
 
 
-def _special(solved: Solved, kind: str) -> list[Any]:
+def _special(solved: Quoted, kind: str) -> list[Any]:
     return [point for point in solved.branch.special if point.kind == kind]
 
 
-def _over_time(pick: Callable[[Any], float]) -> Callable[[Solved, float, float], Amount]:
-    def measure(solved: Solved, start: float, end: float) -> Amount:
+def _over_time(pick: Callable[[Any], float]) -> Callable[[Quoted, float, float], Amount]:
+    def measure(solved: Quoted, start: float, end: float) -> Amount:
         run = solved.run
         if not 0 <= start <= end <= solved.scenario.horizon:
             raise Absent
-        values = np.interp(np.linspace(start, end, 4001), run.times, run.totals["prevalence"])
+        values = np.interp(np.linspace(start, end, _SAMPLES), run.times, run.totals["prevalence"])
         value = float(pick(values))
         # The run's error is relative to prevalence plus a tenth of its peak, so troughs have fewer good digits.
         return Amount(value, run.error * (1 + 0.1 * run.totals["prevalence"].max() / max(value, 1e-300)), "share")
@@ -111,25 +108,23 @@ def _over_time(pick: Callable[[Any], float]) -> Callable[[Solved, float, float],
     return measure
 
 
-def _cases(solved: Solved, youngest: float, oldest: float) -> Amount:
+def _cases(solved: Quoted, youngest: float, oldest: float) -> Amount:
     states, system = endemic.endemic_states(solved.scenario)
     if not states:
         return Amount(0, unit="share")
     ages, cases = system.cases(states[-1], solved.scenario.strength)
     order = np.argsort(ages)
     below = np.interp([youngest, oldest], ages[order], np.cumsum(cases[order]) - cases[order] / 2)
-    return Amount(float(below[1] - below[0]), 0.01, "share")  # the limits fall between the mesh's ages
+    return Amount(float(below[1] - below[0]), _CASES_ERROR, "share")
 
 
-def _people(solved: Solved, youngest: float, oldest: float) -> Amount:
-    edges = np.linspace(*solved.scenario.ages, 6001)
-    ages = (edges[1:] + edges[:-1]) / 2
-    leaving = solved.scenario.curve("mortality").integral(ages) + solved.summary.threshold.population_growth * ages
-    alive = np.exp(leaving.min() - leaving)
-    return Amount(float(alive[(ages >= youngest) & (ages < oldest)].sum() / alive.sum()), 2e-3, "share")
+def _people(solved: Quoted, youngest: float, oldest: float) -> Amount:
+    if oldest <= youngest:
+        raise Absent
+    return Amount(float(population(solved.scenario).shares(np.array([youngest, oldest]))[0]), unit="share")
 
 
-def _setting(solved: Solved, path: str, age: float | None = None) -> Amount:
+def _setting(solved: Quoted, path: str, age: float | None = None) -> Amount:
     try:
         if age is not None:
             return Amount(float(solved.scenario.curve(path)(np.array([age]))[0]))
@@ -145,13 +140,14 @@ MEASURES: dict[str, Callable[..., Amount]] = {
     "r0": _threshold(lambda found: found.r0),
     "r0_by_birth": _threshold(lambda found: found.others.get("R0 by birth alone")),
     "r0_by_contact": _threshold(lambda found: found.others.get("R0 by contact alone")),
-    "r0_unvaccinated": _threshold(lambda found: found.others.get("R0 without vaccination", found.r0)),
+    "r0_unvaccinated": _threshold(lambda found: found.r0_unvaccinated),
     "r0_of_means": _threshold(lambda found: found.others.get("R0 of the yearly means")),
     "population_growth": _threshold(lambda found: found.population_growth),
     "has_threshold": _count(lambda solved: not solved.summary.outside_source),
     "states": _count(lambda solved: len(solved.summary.states)),
     "stable_states": _count(lambda solved: sum(state.stable is True for state in solved.summary.states)),
     "prevalence": _of_state(lambda state: state.prevalence, "share"),
+    "incidence": _of_state(lambda state: state.incidence, "share"),
     "mean_age": _of_state(lambda state: state.mean_age_at_infection),
     "wave_period": _of_state(lambda state: state.wave_period),
     "season_low": _of_state(lambda state: state.cycle[0] if state.cycle else None, "share"),
@@ -159,13 +155,15 @@ MEASURES: dict[str, Callable[..., Amount]] = {
     "backward": _count(lambda solved: solved.branch.direction == "backward"),
     "folds": _count(lambda solved: len(_special(solved, "fold"))),
     "hopfs": _count(lambda solved: len(_special(solved, "hopf"))),
-    "fold_r0": lambda solved, number: Amount(_numbered(_special(solved, "fold"), number).r0, 1e-3),
-    "hopf_r0": lambda solved, number: Amount(_numbered(_special(solved, "hopf"), number).r0, 5e-3),
+    "fold_r0": lambda solved, number: Amount(_numbered(_special(solved, "fold"), number).r0, _FOLD_ERROR),
+    "hopf_r0": lambda solved, number: Amount(_numbered(_special(solved, "hopf"), number).r0, _HOPF_ERROR),
     "lowest": _over_time(np.min),
     "highest": _over_time(np.max),
     "average": _over_time(np.mean),
     "cases": _cases,
     "people": _people,
-    "critical_coverage": lambda solved, age: _amount(models.critical_coverage(solved.scenario, age), 1e-4, "share"),
+    "critical_coverage": lambda solved, age: _amount(
+        vaccination.critical_coverage(solved.scenario, age), _COVERAGE_ERROR, "share"
+    ),
     "setting": _setting,
 }

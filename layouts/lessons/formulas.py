@@ -10,11 +10,11 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
-from ...layouts.figures.common import digits
 from ...models import InputError
-from .measures import MEASURES, Absent, Amount, Solved
+from ...models.analysis.amounts import MEASURES, Absent, Amount, Quoted
+from ..figures.common import digits, share_unit
 
-Formula = Callable[[Solved, Solved], Amount]  # of the scenario before the move, and the one on screen
+Formula = Callable[[Quoted, Quoted], Amount]  # of the scenario before the move, and the one on screen
 
 _ARITHMETIC = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
 _ORDER = {ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge, ast.Eq: operator.eq}
@@ -74,14 +74,14 @@ def _formula(node: ast.expr) -> Formula:
     return _measure(node)
 
 
-def check(text: str) -> Callable[[Solved, Solved], bool]:
+def check(text: str) -> Callable[[Quoted, Quoted], bool]:
     """A comparison such as "1 < r0 < before.r0". It is false where one of its numbers does not exist."""
     node = _parsed(text)
     if not isinstance(node, ast.Compare) or any(type(each) not in _ORDER for each in node.ops):
         raise InputError(f'"{text}" is not a comparison. Use <, <=, ==, >= or >, as in r0 > 1.')
     terms, orders = [_formula(each) for each in (node.left, *node.comparators)], [_ORDER[type(op)] for op in node.ops]
 
-    def holds(before: Solved, now: Solved) -> bool:
+    def holds(before: Quoted, now: Quoted) -> bool:
         try:
             values = [term(before, now).value for term in terms]
         except Absent:
@@ -91,17 +91,27 @@ def check(text: str) -> Callable[[Solved, Solved], bool]:
     return holds
 
 
-def template(text: str) -> Callable[[Solved, Solved], str]:
+def _written(amount: Amount) -> str:
+    """In the units and digits of the page's headline."""
+    if amount.unit == "count":
+        return f"{amount.value:.0f}"
+    if amount.unit == "share":
+        factor, unit = share_unit(amount.value)
+        return f"{digits(factor * amount.value, amount.error)}{unit if unit == '%' else f' {unit}'}"
+    return digits(amount.value, amount.error)
+
+
+def template(text: str) -> Callable[[Quoted, Quoted], str]:
     """Text with {formulas} in it; {formula:%} is a percentage. Filling it raises Absent if a number does not exist."""
     if re.search(r"[{}]", _PLACEHOLDER.sub("", text)):
         raise InputError("a curly bracket has no partner. Write a placeholder as {r0}.")
     formulas = {found[1]: _formula(_parsed(found[1])) for found in _PLACEHOLDER.finditer(text)}
 
-    def filled(before: Solved, now: Solved) -> str:
+    def filled(before: Quoted, now: Quoted) -> str:
         def shown(found: re.Match[str]) -> str:
             amount = formulas[found[1]](before, now)
             most = 3 if 0.9 < amount.value < 1.1 else 2
-            return f"{digits(100 * amount.value, amount.error, most)}%" if found[2] else str(amount)
+            return f"{digits(100 * amount.value, amount.error, most)}%" if found[2] else _written(amount)
 
         return _PLACEHOLDER.sub(shown, text)
 

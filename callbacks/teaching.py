@@ -1,0 +1,3 @@
+from . import help, present
+
+TOOLS = [present.TOOL, help.TOOL]

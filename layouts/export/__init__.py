@@ -1,0 +1,1 @@
+"""What can be saved: numbers, pictures, the workbook, the report and Python."""

@@ -1,0 +1,1 @@
+"""Lessons: their files, the formulas in their text, and their panel."""

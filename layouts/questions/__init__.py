@@ -1,0 +1,1 @@
+"""Compare, What matters, Regimes and the choice of an axis."""
