@@ -133,7 +133,7 @@ def _compartment(context: Context, graph: Compartments, number: int) -> list[Any
     ):
         count = str(history.stages(context.scenario, compartment.name))
         choices = _STAGES | {count: _STAGES.get(count, f"{count} stages in a row")}
-        tools.insert(0, inputs.select("stages", "Stages", count, choices, {"verb": "stages", **about}))
+        tools.insert(0, inputs.select(f"{path}:stages", "Stages", count, choices, {"verb": "stages", **about}))
         parts.append(html.P("More stages keep the mean stay here, and make it less variable.", className="help source"))
     return [
         control.frame(context, path, [*parts, html.Div(tools, className="toolbar"), *control.messages(context, path)])
