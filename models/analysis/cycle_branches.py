@@ -110,7 +110,9 @@ def _from_hopf(flow: Flow, strength: float, state: State, period: float) -> list
     mode = shooting.spectrum(flow, unknowns, flow.explore(steady, strength, period)[1], sliding=False).mode(1)
     level = state.prevalence
     return [
-        branches.sprout(1, unknowns, mode, Row(strength=strength, period=period, mean=level, low=level, high=level))
+        branches.sprout(
+            flow, 1, unknowns, mode, Row(strength=strength, period=period, mean=level, low=level, high=level)
+        )
     ]
 
 
@@ -123,7 +125,7 @@ def _from_season(plan: _Plan, strength: float, steady: Array) -> list[Follow]:
     tangent = rising if nearby is None else nearby.unknowns - orbit.unknowns
     backward = systems.system(plan.scenario).without_season.direction() == "backward" and strength > plan.span[0]
     return [
-        branches.sprout(1, orbit.unknowns, sign * tangent, Row.of(orbit, floquet.stable), floquet)
+        branches.sprout(flow, 1, orbit.unknowns, sign * tangent, Row.of(orbit, floquet.stable), floquet)
         for sign in ((1, -1) if backward else (1,))
     ]
 

@@ -152,7 +152,9 @@ def refined(flows: Flows, found: Found) -> tuple[Cycle, Flow, Found]:
         coarser, flow, orbit, error = (flow, orbit), flows(level), finer, finer.differs_by(orbit)
         if error < TOLERANCE:
             break
-    before, floquet = (spectrum(on, each.unknowns, each.pace, _MULTIPLIERS) for on, each in (coarser, (flow, orbit)))
+    before, floquet = (
+        spectrum(on, each.unknowns, each.pace, leading=_MULTIPLIERS) for on, each in (coarser, (flow, orbit))
+    )
     turns = round(orbit.period / flow.forcing.period) if flow.forcing else None
     kept = np.unique(np.linspace(0, len(orbit.times) - 1, _POINTS).round().astype(int))
     kept = np.union1d(kept, [orbit.prevalence.argmin(), orbit.prevalence.argmax()])

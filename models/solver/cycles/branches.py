@@ -17,20 +17,22 @@ from scipy.optimize import brentq
 from ...numerics.curves import Array
 from .attractor import LONGEST, Found
 from .flow import Flow, LostError
-from .shooting import PERIOD, STRENGTH, Orbit, Spectrum, correct, gap, spectrum, unit
+from .shooting import PERIOD, PHASES, STRENGTH, Orbit, Plane, Spectrum, correct, place_and_tangent, spectrum, unit
 
 Kind = Literal["doubling", "fold"]
 _EDGES: dict[Kind, float] = {"doubling": -1.0, "fold": 1.0}  # what a multiplier passes there
 
 FIRST_STEP = 0.15
-_SHORTEST_STEP, _LONGEST_STEP = 0.004, 1.5
+_SHORTEST_STEP, _LONGEST_STEP = 0.003, 1.5
+_SURE_STEP = 0.05  # too short to leap to another branch
+_SLACK = 50  # on Newton's tolerance, for each unit of the step
 _BEND = 0.2  # the correction, as a share of the step, that steps are sized for; three times that is refused
 _ACROSS = 16  # the fewest steps across the picture
 _MOST_POINTS = 80  # on one branch
 _MOST_BRANCHES = 12
-_ALIKE = 3 * FIRST_STEP  # halves of a cycle that are this close, and closing, are about to meet
+_ALIKE = FIRST_STEP  # halves of a cycle that are this close, and closing, are about to meet
 _FADED = 0.02  # a branch ends when mean prevalence falls to this share of its first value
-_LOCATED = 2e-3  # of a step
+_LOCATED = 4e-3  # of a step
 _NEIGHBOURHOOD = 0.08  # of a step: where a bifurcation is first looked for on the finer grid
 
 Positive = Annotated[float, Field(gt=0)]
@@ -77,13 +79,22 @@ class Follow(_Plain):
 
     line: Line
     last: list[float]
-    direction: list[float]
+    direction: list[float]  # the branch's tangent there
+    chord: float = 0.0  # the length of the last step
+    curvature: list[float] = []  # half the second derivative along the branch
     step: Positive = FIRST_STEP
     budding: bool = True
     margins: dict[Kind, float] = {}
-    gap: list[float] = []  # between the two halves of the last cycle
-    largest_gap: float = 0.0
-    widest: list[float] = []
+    largest_gap: float = 0.0  # between the two halves of a cycle
+    widest: list[float] = []  # the place of the cycle that swings most
+
+    def aim(self, step: Array) -> None:
+        """After this step, takes the tangent and curvature from a parabola through the last three points."""
+        chord, secant = float(np.linalg.norm(step)), _normalised(step)
+        earlier = np.array(self.direction) - self.chord * np.array(self.curvature or 0.0)
+        curvature = (secant - earlier) / (chord + self.chord)
+        self.direction = _normalised(secant + chord * curvature).tolist()
+        self.chord, self.curvature = chord, curvature.tolist()
 
 
 class Locate(_Plain):
@@ -112,22 +123,26 @@ class Progress(_Plain):
 
     def fits(self, flow: Flow) -> bool:
         """Whether the jobs can be done on this flow. They may have come from a browser."""
-        return all(self._fits(job, flow.size - PERIOD) for job in self.jobs)
+        return all(self._fits(job, PHASES + flow.size - PERIOD) for job in self.jobs)
 
     def _fits(self, job: Follow | Locate | Check, size: int) -> bool:
         if isinstance(job, Check):
             return len(job.at) == size and job.line < len(self.lines)
         if isinstance(job, Locate):
             return len(job.before) == len(job.after) == size and (job.fraction is None or job.event < len(self.events))
-        optional = len(job.gap) in (0, size + PERIOD) and len(job.widest) in (0, size)
+        optional = {len(job.widest), len(job.curvature)} <= {0, size}
         return optional and len(job.last) == len(job.direction) == size
 
 
-def sprout(turns: int, unknowns: Array, direction: Array, row: Row, known: Spectrum | None = None) -> Follow:
+def sprout(
+    flow: Flow, turns: int, unknowns: Array, direction: Array, row: Row, known: Spectrum | None = None
+) -> Follow:
     """A new branch: from a bifurcation, or from an ordinary cycle whose multipliers are `known`."""
+    pace = flow.explore(flow.state(unknowns), row.strength, row.period)[1]
+    place, direction = place_and_tangent(flow, unknowns, direction, pace)
     return Follow(
         line=Line(turns=turns, rows=[row]),
-        last=unknowns.tolist(),
+        last=place.tolist(),
         direction=_normalised(direction).tolist(),
         budding=known is None,
         margins={} if known is None else _margins(known),
@@ -179,9 +194,13 @@ class Tracer:
         edge = self.span[1] if rise > 0 else self.span[0]
         room = math.log(edge / strength) / rise if edge > 0 and rise else math.inf
         at_edge = 0 < room < 1.2 * job.step
-        guess = last + (room if at_edge else job.step) * direction
-        orbit = correct(self.flows(0), guess, None if at_edge else direction)
-        bend = float(np.linalg.norm(orbit.unknowns - guess)) / job.step if orbit else math.inf
+        step = room if at_edge else job.step
+        guess = last + step * direction + step * min(step, 2 * job.chord) * np.array(job.curvature or 0.0)
+        if at_edge:
+            guess[STRENGTH] = math.log(edge)
+        plane = None if at_edge else Plane(guess, direction)
+        orbit = correct(self.flows(0), guess[PHASES:], plane, max(_SLACK * min(job.step, 0.3), 1))
+        bend = float(np.linalg.norm(orbit.place - guess)) / job.step if orbit else math.inf
         return orbit, bend, at_edge
 
     def _follow(self, job: Follow) -> None:
@@ -189,6 +208,9 @@ class Tracer:
         orbit, bend, at_edge = self._step(job)
         # The first step makes up, too, for how roughly the bifurcation was known.
         if orbit is None or bend > 3 * _BEND * (4 if job.budding else 1):
+            if orbit and job.step < _SURE_STEP and not job.budding:  # so it is the tangent that is wrong
+                job.direction, job.curvature = _normalised(orbit.place - job.last).tolist(), []
+                job.chord = 0.0
             job.step /= 2.5
             if job.step < _SHORTEST_STEP:
                 self._finish(job, complete=False)
@@ -206,14 +228,16 @@ class Tracer:
 
     def _has_returned(self, job: Follow, orbit: Orbit) -> bool:
         """Whether the two halves of the cycle have become alike again, as they were where the branch set out."""
-        now = gap(self.flows(0), orbit.unknowns, orbit.pace)
-        before, job.gap = np.array(job.gap), now.tolist()
+        before, now = (np.subtract(*np.split(np.array(place[:PHASES]), 2)) for place in (job.last, orbit.place))
         size = float(np.linalg.norm(now))
         job.largest_gap = max(job.largest_gap, size)
-        if len(before) and size < np.linalg.norm(before):
-            job.step = min(job.step, max(size, job.largest_gap / 2) / 3)  # so as not to leap over the end
-            return size < min(_ALIKE, job.largest_gap / 3) or bool(now @ before < 0)
-        return bool(len(before) and now @ before < 0)
+        if job.budding:
+            return False
+        if size < np.linalg.norm(before):
+            job.step = min(job.step, max(size, job.largest_gap / 3) / 2)  # so as not to leap over the end
+            if size < min(_ALIKE, job.largest_gap / 3):
+                return True
+        return bool(now @ before < 0)
 
     def _rejoin(self, job: Follow) -> None:
         """Ends the branch at the bifurcation that it has reached, which then needs no branch of its own."""
@@ -237,14 +261,14 @@ class Tracer:
             rows[0].stable = found.stable
         for kind, before in job.margins.items():
             if before * margins[kind] < 0:
-                pending = Locate(kind=kind, turns=job.line.turns, before=job.last, after=orbit.unknowns.tolist())
+                pending = Locate(kind=kind, turns=job.line.turns, before=job.last, after=orbit.place.tolist())
                 self.progress.jobs.insert(0, pending)
         if not job.widest or row.high / row.low > max(each.high / max(each.low, 1e-300) for each in rows):
-            job.widest = orbit.unknowns.tolist()
+            job.widest = orbit.place.tolist()
         rows.append(row)
-        self.chords.append((last, orbit.unknowns))
-        job.direction = _normalised(orbit.unknowns - last).tolist()
-        job.last, job.margins, job.budding = orbit.unknowns.tolist(), margins, False
+        self.chords.append((last[PHASES:], orbit.unknowns))
+        job.aim(orbit.place - last)
+        job.last, job.margins, job.budding = orbit.place.tolist(), margins, False
 
     def _locate(self, job: Locate) -> None:
         coarse, ends = self.flows(0), [np.array(job.before), np.array(job.after)]
@@ -254,7 +278,12 @@ class Tracer:
             return
         fine, event = self.flows(1), self.progress.events[job.event]
         brackets = [(job.fraction - _NEIGHBOURHOOD, job.fraction + _NEIGHBOURHOOD), (-0.5, 1.5)]
-        if located := _crossing(fine, *(fine.adopted(end, coarse) for end in ends), _EDGES[job.kind], brackets):
+        if located := _crossing(
+            fine,
+            *(np.append(end[:PHASES], fine.adopted(end[PHASES:], coarse)) for end in ends),
+            _EDGES[job.kind],
+            brackets,
+        ):
             orbit = located[1].orbit
             event.error, event.at = abs(orbit.strength / event.at.strength - 1), Row.of(orbit)
 
@@ -268,14 +297,14 @@ class Tracer:
         progress.jobs.append(job.model_copy(update={"fraction": fraction, "event": len(progress.events)}))
         progress.events.append(Event(kind=job.kind, at=row))
         if job.kind == "doubling" and 2 * job.turns <= LONGEST and len(lines) < _MOST_BRANCHES:
-            unknowns = found.orbit.unknowns + math.log(2) * unit(len(job.after), PERIOD)
+            unknowns = found.orbit.unknowns + math.log(2) * unit(len(job.after) - PHASES, PERIOD)
             doubled = row.model_copy(update={"period": 2 * row.period})
-            progress.jobs.append(sprout(2 * job.turns, unknowns, found.spectrum.mode(-1), doubled))
+            progress.jobs.append(sprout(self.flows(0), 2 * job.turns, unknowns, found.spectrum.mode(-1), doubled))
         # Branches come before checks, so that the picture is whole early.
         progress.jobs.sort(key=lambda each: isinstance(each, Check) or getattr(each, "fraction", None) is not None)
 
     def _check(self, job: Check) -> None:
-        coarse, fine, at = self.flows(0), self.flows(1), np.array(job.at)
+        coarse, fine, at = self.flows(0), self.flows(1), np.array(job.at[PHASES:])
         before, after = correct(coarse, at), correct(fine, fine.adopted(at, coarse))
         if before and after:  # beside a fold the finer grid may have no cycle at this very strength
             self.progress.lines[job.line].error = before.differs_by(after)
@@ -290,10 +319,11 @@ def _crossing(
     @cache
     def at(fraction: float) -> Found:
         nearest = min(solved, key=lambda other: abs(other - fraction))
-        orbit = correct(flow, solved[nearest] + (fraction - nearest) * (after - before), direction)
+        guess = solved[nearest] + (fraction - nearest) * (after - before)
+        orbit = correct(flow, guess[PHASES:], Plane(guess, direction))
         if orbit is None:
             raise LostError
-        solved[fraction] = orbit.unknowns
+        solved[fraction] = orbit.place
         return Found(orbit, spectrum(flow, orbit.unknowns, orbit.pace))
 
     def margin(fraction: float) -> float:

@@ -2,22 +2,24 @@
 
 The unknowns are a point of the flow, then the logarithms of the period and of the strength. The point must return
 to itself. Two more equations close the system: a season fixes the period, or else the point may not slide along the
-cycle; and the solution may not move along a given direction, which is the strength's unless a branch is being followed.
+cycle; and the strength is fixed, or else the solution's `place` may not move along a branch's direction.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from ...numerics.curves import Array
 from ..stability import Complex
-from .flow import Flow, LostError, Timetable
+from .flow import Flow, LostError, Passage
 from .krylov import Ritz, arnoldi
 
-PERIOD, STRENGTH = -2, -1  # places in the unknowns
+PERIOD, STRENGTH = -2, -1  # in the unknowns, and in a place
+PHASES = 24  # of the period, at which a place has the logarithm of prevalence
 
 _TOLERANCE = 1e-5  # of the preconditioned residual
 _NUDGE = 1e-7  # for derivatives by differences
@@ -27,6 +29,9 @@ _LONGEST_MOVE = 2.0  # of one Newton step
 _LINEAR_TOLERANCE = 0.01
 _KRYLOV = 10, 90  # the fewest and the most marches for the multipliers; the most, too, for one Newton step
 _SETTLED = 2e-4  # the residual at which an estimate counts as a multiplier
+_CONDITION = 50  # ageing makes the map far from normal, so an estimate may be out by this many residuals
+_NEAR_CIRCLE = 0.9
+_AMPLE = 34  # marches, by which a mode on the circle has emerged from the blur of those that age out
 _SAMPLING = 4  # a cycle's extremes are read from steps this much shorter
 _FLAT = 2e-3  # an unforced solution that swings by less than this share is a steady state
 _SAME = 2e-3  # points nearer than this are one
@@ -38,6 +43,9 @@ class Orbit:
     pace: float  # steps a year
     times: Array  # over one period
     prevalence: Array
+    # Where it lies along a branch: prevalence round the cycle, and then the unknowns. Two cycles can be all but alike
+    # at one moment, so by the unknowns alone a fold may look like a cusp.
+    place: Array
 
     @property
     def period(self) -> float:
@@ -62,7 +70,7 @@ class Orbit:
 class Spectrum:
     """Floquet multipliers, by falling modulus, without the 1 that an unforced cycle has for sliding along itself."""
 
-    multipliers: Complex  # those that converged
+    multipliers: Complex  # those that are known to be on their side of the unit circle
     stable: bool | None
     estimates: Ritz
 
@@ -77,6 +85,20 @@ class Spectrum:
         return np.append(self.estimates.vector(int(distances.argmin())), [0, 0])
 
 
+class Plane(NamedTuple):
+    """Of places."""
+
+    through: Array
+    normal: Array
+
+
+def _place(times: Array, prevalence: Array, unknowns: Array) -> Array:
+    sampled = np.interp(times[-1] * np.arange(PHASES) / PHASES, times, prevalence)
+    if not sampled.min() > 0:
+        raise LostError
+    return np.append(np.log(sampled) / math.sqrt(PHASES), unknowns)
+
+
 def unknowns_of(point: Array, period: float, strength: float) -> Array:
     return np.append(point, np.log([period, strength]))
 
@@ -87,25 +109,38 @@ def unit(size: int, place: int) -> Array:
     return vector
 
 
-def _return_map(flow: Flow, unknowns: Array, pace: float) -> Callable[[Array], Array]:
-    """From unknowns near these to the point a period later, always by the same number of steps."""
+def _marcher(flow: Flow, unknowns: Array, pace: float) -> Callable[[Array], Passage]:
+    """From unknowns near these to their march over one period, always by the same number of steps."""
     steps, seasons = flow.timetable(math.exp(unknowns[PERIOD]), pace)
 
-    def later(near: Array) -> Array:
+    def march(near: Array) -> Passage:
         stretch = 1.0 if flow.forcing else math.exp(near[PERIOD] - unknowns[PERIOD])
-        timetable: Timetable = stretch * steps, seasons
-        return flow.point(flow.march(flow.state(near), math.exp(near[STRENGTH]), timetable).end)
+        return flow.march(flow.state(near), math.exp(near[STRENGTH]), (stretch * steps, seasons))
 
-    return later
+    return march
 
 
-def _newton(residual: Callable[[Array], Array], guess: Array) -> Array | None:
+def _return_map(flow: Flow, unknowns: Array, pace: float) -> Callable[[Array], Array]:
+    march = _marcher(flow, unknowns, pace)
+    return lambda near: flow.point(march(near).end)
+
+
+def place_and_tangent(flow: Flow, unknowns: Array, direction: Array, pace: float) -> tuple[Array, Array]:
+    """The place of these unknowns, and the way that it moves when they move in this direction."""
+    march, places = _marcher(flow, unknowns, pace), []
+    for each in (unknowns, unknowns + _NUDGE * direction / np.linalg.norm(direction)):
+        passage = march(each)
+        places.append(_place(passage.times, passage.prevalence, each))
+    return places[0], places[1] - places[0]
+
+
+def _newton(residual: Callable[[Array], Array], guess: Array, tolerance: float) -> Array | None:
     found, value = guess, residual(guess)
     for _ in range(_NEWTON_STEPS):
         size = float(np.linalg.norm(value))
-        if size < _TOLERANCE:
+        if size < tolerance:
             return found
-        move = _newton_move(residual, found, value)
+        move = _newton_move(residual, found, value, tolerance)
         for _ in range(_HALVINGS + 1):
             try:
                 trial = residual(found + move)
@@ -120,34 +155,42 @@ def _newton(residual: Callable[[Array], Array], guess: Array) -> Array | None:
     return None
 
 
-def _newton_move(residual: Callable[[Array], Array], at: Array, value: Array) -> Array:
+def _newton_move(residual: Callable[[Array], Array], at: Array, value: Array, tolerance: float) -> Array:
     def derivative(direction: Array) -> Array:
         nudge = _NUDGE / (np.linalg.norm(direction) or 1)
         return (residual(at + nudge * direction) - value) / nudge
 
     operator = LinearOperator((len(at), len(at)), derivative, dtype=float)
-    move = gmres(operator, -value, rtol=_LINEAR_TOLERANCE, atol=_TOLERANCE / 3, restart=_KRYLOV[1], maxiter=1)[0]
+    move = gmres(operator, -value, rtol=_LINEAR_TOLERANCE, atol=tolerance / 2, restart=_KRYLOV[1], maxiter=1)[0]
     return np.asarray(move * min(1, _LONGEST_MOVE / (np.linalg.norm(move) or 1)))
 
 
-def _solve(flow: Flow, guess: Array, fixed: Array, force: Array, pace: float) -> Array | None:
-    later, precondition = _return_map(flow, guess, pace), flow.preconditioner(force, math.exp(guess[PERIOD]))
+def _solve(flow: Flow, guess: Array, plane: Plane | None, force: Array, pace: float, slack: float) -> Array | None:
+    period, strength = np.exp(guess[PERIOD:])
+    march, precondition = _marcher(flow, guess, pace), flow.preconditioner(force, period)
+    phase = unit(len(guess), PERIOD) if flow.forcing else np.append(flow.velocity(guess, strength), [0, 0])
 
     def residual(unknowns: Array) -> Array:
-        return np.append(precondition(unknowns[:PERIOD] - later(unknowns)), fixed @ (unknowns - guess))
+        passage, moved = march(unknowns), unknowns - guess
+        missed = precondition(unknowns[:PERIOD] - flow.point(passage.end))
+        if plane is None:
+            return np.append(missed, [phase @ moved, moved[STRENGTH]])
+        off = plane.normal @ (_place(passage.times, passage.prevalence, unknowns) - plane.through)
+        return np.append(missed, [phase @ moved, off])
 
-    return _newton(residual, guess)
+    return _newton(residual, guess, slack * _TOLERANCE)
 
 
-def correct(flow: Flow, guess: Array, along: Array | None = None) -> Orbit | None:
-    """The periodic solution near `guess`, at its strength or else square to `along`. None if there is none near."""
+def correct(flow: Flow, guess: Array, plane: Plane | None = None, slack: float = 1.0) -> Orbit | None:
+    """The periodic solution near the unknowns `guess`, at their strength or else in `plane`. None if there is none.
+
+    `slack` multiplies the tolerance, for a cycle that is only to be drawn.
+    """
     period, strength = np.exp(guess[PERIOD:])
     try:
-        phase = unit(len(guess), PERIOD) if flow.forcing else np.append(flow.velocity(guess, strength), [0, 0])
-        fixed = np.array([phase, unit(len(guess), STRENGTH) if along is None else along])
         passage, pace = flow.explore(flow.state(guess), strength, period)
         for _ in range(3):
-            found = _solve(flow, guess, fixed, passage.mean_force, pace)
+            found = _solve(flow, guess, plane, passage.mean_force, pace, slack)
             if found is None:
                 return None
             if flow.forcing:
@@ -156,15 +199,17 @@ def correct(flow: Flow, guess: Array, along: Array | None = None) -> Orbit | Non
             passage = flow.march(flow.state(found), strength, flow.timetable(period, _SAMPLING * pace))
             if not passage.sound or (not flow.forcing and np.ptp(np.log(passage.prevalence)) < _FLAT):
                 return None
+            coarse = _marcher(flow, found, pace)(found)
+            place = _place(coarse.times, coarse.prevalence, found)
             if (needed := flow.pace_for(passage)) < 1.3 * pace:
-                return Orbit(found, pace, passage.times, passage.prevalence)
+                return Orbit(found, pace, passage.times, passage.prevalence, place)
             guess, pace = found, needed  # the cycle is sharper than the guess was
     except LostError:
         pass
     return None
 
 
-def gap(flow: Flow, unknowns: Array, pace: float, parts: int = 2) -> Array:
+def _gap(flow: Flow, unknowns: Array, pace: float, parts: int) -> Array:
     """How far the point is from returning after one of so many equal `parts` of the period."""
     shorter = unknowns - math.log(parts) * unit(len(unknowns), PERIOD)
     return _return_map(flow, shorter, pace)(shorter) - unknowns[:PERIOD]
@@ -174,12 +219,12 @@ def shortest(flow: Flow, orbit: Orbit, most: int) -> Orbit:
     """The same solution with its least period, if it goes round up to `most` times."""
     turns = round(orbit.period / flow.forcing.period) if flow.forcing else 0
     for parts in range(most, 1, -1):
-        if turns % parts == 0 and np.linalg.norm(gap(flow, orbit.unknowns, orbit.pace, parts)) < _SAME:
+        if turns % parts == 0 and np.linalg.norm(_gap(flow, orbit.unknowns, orbit.pace, parts)) < _SAME:
             return correct(flow, orbit.unknowns - math.log(parts) * unit(len(orbit.unknowns), PERIOD)) or orbit
     return orbit
 
 
-def spectrum(flow: Flow, unknowns: Array, pace: float, leading: int = 0, sliding: bool = True) -> Spectrum:
+def spectrum(flow: Flow, unknowns: Array, pace: float, *, leading: int = 0, sliding: bool = True) -> Spectrum:
     """The multipliers that bear on stability, and at least the `leading` few if they can be had.
 
     Without `sliding` the point is a steady state, and no direction is left out.
@@ -192,14 +237,17 @@ def spectrum(flow: Flow, unknowns: Array, pace: float, leading: int = 0, sliding
         image = (later(unknowns + _NUDGE * np.append(direction, [0, 0])) - base) / _NUDGE
         return image - (slide @ image) * slide
 
-    # More infection stirs every mode that feeds back, and few of the many that only age out.
-    start = action(unit(len(base), -1)) + unit(len(base), -1)
+    # More infected, and more to infect, stir every mode that feeds back, and few of the many that only age out.
+    kicks = unit(len(base), -1), np.append(base[:-1], 0) / np.linalg.norm(base[:-1])
+    start = sum(image / np.linalg.norm(image) for image in map(action, kicks)) + kicks[0]
     for estimates in arnoldi(action, start - (slide @ start) * slide, *_KRYLOV):
         sizes = np.abs(estimates.values)
-        settled = estimates.residuals < _SETTLED * np.maximum(sizes, 1)
-        doubtful = sizes + 2 * estimates.residuals > 1
-        if settled[doubtful].all() and settled[:leading].all():
+        settled = estimates.residuals < _SETTLED
+        placed = settled | (_CONDITION * estimates.residuals < np.abs(sizes - 1))
+        reach = 2.0 if len(sizes) < _AMPLE else 0.5
+        doubtful = (sizes > _NEAR_CIRCLE) | (sizes + reach * estimates.residuals > 1)
+        if placed[doubtful].all() and settled[:leading].all():
             break
     growing = sizes > 1
-    stable = False if (growing & settled).any() else None if growing.any() else True
-    return Spectrum(estimates.values[settled], stable, estimates)
+    stable = False if (growing & placed).any() else None if growing.any() else True
+    return Spectrum(estimates.values[placed], stable, estimates)
