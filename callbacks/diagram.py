@@ -14,15 +14,16 @@ from ..layouts.figures import diagram
 from ..layouts.figures.common import Figure
 from ..layouts.shell import EXPLORE
 from ..models import InputError, Scenario
+from ..models.analysis.axes import drawable, moved
 from ..models.results import Branch
 from ..models.scenario.base import STRENGTH
 from .memory import once_for_examples
-from .questions.axes import drawable, move
+from .questions import pinned_branches
 from .wiring import Refusal, Request, Step, Updates, action, edit, explain, view
 
 # A layer draws what its carry holds. If told that it may, it also does one short piece of new work.
 Layer = Callable[[Figure, Branch, Scenario, dict[str, Any], bool], Step]
-LAYERS: dict[str, Layer] = {}
+LAYERS: dict[str, Layer] = {"pins": pinned_branches.layer}
 
 _IRRELEVANT = ("initial", "horizon", "name", "harm", "campaign", "campaigns", "measures", "survey", "uncertain")
 _PAUSE_MS = 300  # between two diagrams of a drag, which leaves most of the time to the surface
@@ -104,7 +105,7 @@ def _clicked(click: Any, scale: Any) -> tuple[float, Any]:
     """The parameter's value at a click, and the state that was hit, if any."""
     try:
         point = (click["points"] or [{}])[0]
-        x = float(point["x"] if "x" in point else click["xvals"][0])
+        x = Request({"x": point["x"] if "x" in point else click["xvals"][0]}).number("x")
         state = point.get("customdata")
         near = {"prevalence": state[0], "mean_age": state[1]} if state else None
         return float(np.interp(x, *scale)) if scale else x, near
@@ -124,4 +125,4 @@ def move_to_click(click: Any, scenario: Any, axis: Any, options: Any) -> None:
         return  # the diagram that was clicked is out of date
     value, near = _clicked(click, axis.get("scale"))
     near = near if Request.of(options).flag("diagram.start") else None
-    edit(replace=move(Request({"scenario": scenario, "value": value, "near": near}))["scenario"])
+    edit(replace=moved(Scenario.from_dict(scenario), value, near).to_dict())

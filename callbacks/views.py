@@ -11,12 +11,12 @@ from ..layouts.equations import equations
 from ..layouts.figures.charts import chart
 from ..layouts.figures.common import typeset
 from ..layouts.parts import Tab
+from ..layouts.questions.pins import overlaid
 from ..layouts.shell import EXPLORE
 from ..models import Scenario
 from ..models.analysis.endemic import Solution
 from ..models.families.interface import MODELS
 from ..models.results import Chart, Claim
-from .questions.overlays import overlaid
 from .wiring import Request
 
 _TONES: dict[str, blocks.Tone] = {"holds": "good", "does not hold": "note", "does not apply": "note"}

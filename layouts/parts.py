@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from dash import html
-
 from ..models.scenario.base import Scenario
 from .blocks import Block
 
@@ -21,7 +19,6 @@ class Tab:
     answer: Callable[[Scenario, Any], Any]
     layout: Block = None  # stands left of the answer, and does not change with it
     task: str = ""  # tabs that name the same task share the results area; any other has it to itself
-    needs: str = ""
 
 
 @dataclass(frozen=True)
@@ -33,9 +30,3 @@ class Tool:
     dialog: Block = None
     size: str = "lg"
     slots: Mapping[Slot, Block] = field(default_factory=dict)
-
-
-def action(name: str, children: Any = None, class_name: str = "tool", **more: Any) -> html.Button:
-    """A button whose click emits "action:<name>" in the browser."""
-    attributes: dict[str, Any] = {"data-action": name, **more}
-    return html.Button(children, className=class_name, type="button", **attributes)
