@@ -1,6 +1,6 @@
 /* What the curve editor, the matrix editor and the controls' wiring share. Dash loads this file before them. */
 
-/** @typedef {{root: string, twins: string[], source: string | null}} Links see `inventory.parameters` */
+/** @typedef {{root: string, twins: string[], source: string | null, of: string}} Links see `inventory.parameters` */
 /** @typedef {(spec?: any) => void} Editor draws, to a new description or else the last */
 
 epilexis.widgets = {
@@ -47,7 +47,7 @@ epilexis.widgets = {
     const changes = { [path]: value };
     if (links && !epilexis.same(value, epilexis.state.get(path))) {
       for (const twin of links.twins) changes[twin + path.slice(links.root.length)] = value;
-      if (links.source) changes[links.source] = null;
+      if (links.source && path.endsWith(links.of)) changes[links.source] = null;
     }
     epilexis.state.change(changes, { live });
   },

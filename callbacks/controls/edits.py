@@ -46,7 +46,7 @@ def _with_links(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]
         links = (inventory.holder(data, path) or {}).get("links")
         if links and value != value_at(data, path):
             linked |= {twin + path.removeprefix(links["root"]): value for twin in links["twins"]}
-            linked |= {links["source"]: None} if links["source"] else {}
+            linked |= {links["source"]: None} if links["source"] and path.endswith(links["of"]) else {}
     return linked
 
 

@@ -19,7 +19,7 @@ def parameters(data: dict[str, Any]) -> dict[str, Control]:
     """The descriptions of `controls.describe` by path, with those of flows, births and other listed things.
 
     A listed one may have `timed`, if one over it is a mean duration, and `links`, which say what else an edit of it
-    changes: `twins` follow the value at `root`, and `source` no longer holds, so it goes.
+    changes: `twins` follow the value at `root`, and `source` goes if the edited path ends with `of`.
     """
     if not isinstance(data.get("model"), str) or data["model"] not in Scenario.kinds:
         raise InputError(f"there is no such model. Use one of: {', '.join(Scenario.kinds)}.", "model")
@@ -79,7 +79,9 @@ def _listed(data: dict[str, Any]) -> list[Control]:
     for path, about, value in history.listed():
         twins = [other for other in programme if path in programme and other != path and value_at(data, other) == value]
         source = f"{path.rpartition('.')[0]}.source"
-        links = {"root": path, "twins": twins, "source": source if value_at(data, source) else None}
+        # A programme's source is that of its efficacy: ages and coverage are the user's to choose.
+        ending = ".efficacy" if path in programme else ""
+        links = {"root": path, "twins": twins, "source": source if value_at(data, source) else None, "of": ending}
         timed = path.endswith(".rate") and path not in programme
         found.append(controls.plain(path, about, 0) | {"links": links, "timed": timed})
     for number in range(len(data.get("campaigns", ()))):

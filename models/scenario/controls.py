@@ -1,6 +1,5 @@
 """A model's parameters, described for whoever draws their controls. All of it is plain JSON."""
 
-from dataclasses import asdict
 from functools import cache
 from typing import Annotated, Any, get_args, get_origin
 
@@ -38,13 +37,14 @@ def _forms(annotation: Any) -> dict[str, type[Part]]:
     return found
 
 
+@cache
 def _form(name: str, part: type[Part]) -> dict[str, Any]:
     return {"label": part.title or _TITLES[name], "controls": of_part(part)}
 
 
 def plain(path: str, about: About, default: Any = None) -> Control:
     """The description of a number or a schedule."""
-    control = asdict(about) | {"path": path, "type": "number", "default": default, "optional": False}
+    control = vars(about) | {"path": path, "type": "number", "default": default, "optional": False}
     del control["shapes"]
     if about.axis:
         kinds = (*schedules.COMMON_SHAPES, *about.shapes)
