@@ -23,6 +23,7 @@ OUTSIDE_SOURCE = "Cases from the outside source go on even with Rᵥ below 1."
 PERSISTS = "An infection that is already established can persist even with Rᵥ below 1."
 SEASONS = "Infections and harm are those of the endemic state with the seasons averaged out."
 RUNNING = "In the run, vaccination starts at year 0, from the endemic state. Explore shows the years that follow."
+WORKING = "Working out the charts…"
 START = "Start the programme at year 0"
 HARM = "Some infections do more harm at some ages. To see whether vaccination shifts them there, give that curve."
 HARM_STARTS = {"pregnancy": "Harm in pregnancy, as for rubella", "own": "Draw my own harm curve"}

@@ -1,19 +1,23 @@
 """The Vaccinate tab: the programme, the coverage that would suffice, and the cases and harm on the way there."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from ...layouts import blocks, vaccinate
 from ...layouts.blocks import Block
 from ...layouts.parts import Tab
 from ...layouts.remarks import REACHES
-from ...models import Scenario, SolverError
+from ...models import BudgetError, Scenario, SolverError, budget
 from ...models.analysis import endemic, systems, vaccination
 from ...models.scenario.schedules import Dose, Reach
-from ..wiring import Request
+from ..wiring import Request, Step
 
 _FROM_UNVACCINATED = "endemic-unvaccinated"
 _YEARS_TO_RETURN = 40  # long enough to see the quiet years end
 _FIRST_COVERAGE = 0.9
+# Seconds of work for each request in turn. Each finished coverage and age is kept, so the next goes on from there.
+_PATIENCE = (1.5, *[1.0] * 4, *[2.0] * 10, *[4.0] * 10)
+_PARTS = 3  # that `_results` yields
 
 
 def _dosed(scenario: Scenario) -> Scenario:
@@ -51,7 +55,7 @@ def _harm_controls(scenario: Scenario) -> list[Block]:
 
 def _controls(scenario: Scenario) -> list[Block]:
     campaigns = [key for key in ("campaign", "campaigns") if key in type(scenario).model_fields]
-    paths = [*scenario.vaccination_paths, *campaigns] if scenario.vaccination_paths else []
+    paths = ["vaccination", *campaigns] if scenario.vaccination_paths else []
     return [_next_step(scenario), *(blocks.control(path) for path in paths), *_harm_controls(scenario)]
 
 
@@ -89,6 +93,8 @@ def _by_coverage(scenario: Scenario, doses: list[Dose], own: bool, needed: float
         # With unequal coverages the scenario is no point on these charts.
         level = [doses[0].coverage] if own and len({dose.coverage for dose in doses}) == 1 else []
         cases = [(coverage, vaccination.infections(scenario)) for coverage in level]
+    except BudgetError:
+        raise
     except SolverError as error:
         return [blocks.text(f"Infections by coverage are not shown. {error}", "warning")]
     figures = [vaccinate.infections(burden, doses, cases, vaccination.infects_at_birth(scenario))]
@@ -102,22 +108,33 @@ def _by_coverage(scenario: Scenario, doses: list[Dose], own: bool, needed: float
     return shown
 
 
-def answer(scenario: Scenario, options: Request) -> list[Block]:
-    if not vaccination.can_vaccinate(scenario):
-        return [blocks.text(vaccinate.NO_VACCINATION, "note")]
+def _results(scenario: Scenario) -> Iterator[list[Block]]:
+    """The tab's parts, the quickest first."""
     own, dosed = bool(vaccination.doses_of(scenario)), _dosed(scenario)
     doses, needed = vaccination.doses_of(dosed), vaccination.critical_coverage(dosed)
     verdict = vaccinate.verdict(doses, needed)
     if scenario.vaccinates and not own:
         verdict = vaccinate.rate_verdict(vaccination.critical_factor(scenario))
-    results = [
-        verdict,
-        *_both_reaches(scenario),
-        *(blocks.text(note, "help") for note in _caveats(scenario)),
-        _by_age(dosed, doses, own),
-        *_by_coverage(dosed, doses, own, needed),
-    ]
-    return [blocks.column("vaccinate-controls", _controls(scenario)), blocks.column("vaccinate-results", results)]
+    yield [verdict, *_both_reaches(scenario), *(blocks.text(note, "help") for note in _caveats(scenario))]
+    yield [_by_age(dosed, doses, own)]
+    yield _by_coverage(dosed, doses, own, needed)
+
+
+def answer(scenario: Scenario, options: Request) -> list[Block] | Step:
+    if not vaccination.can_vaccinate(scenario):
+        return [blocks.text(vaccinate.NO_VACCINATION, "note")]
+    parts: list[list[Block]] = []
+    done = 1.0
+    try:
+        with budget(_PATIENCE[min(options.step, len(_PATIENCE) - 1)]):
+            parts.extend(_results(scenario))
+    except SolverError as error:  # the controls must stay, since they are the way out
+        if isinstance(error, BudgetError) and options.step < len(_PATIENCE) - 1:
+            done = (len(parts) + options.step / len(_PATIENCE)) / (_PARTS + 1)
+        parts.append([blocks.text(vaccinate.WORKING, "note") if done < 1 else blocks.text(str(error), "warning")])
+    results = [block for part in parts for block in part]
+    shown = [blocks.column("vaccinate-controls", _controls(scenario)), blocks.column("vaccinate-results", results)]
+    return shown if done == 1 else Step(shown, done=done)
 
 
 TAB = Tab("vaccinate", "Vaccinate", answer)

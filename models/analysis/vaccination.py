@@ -157,7 +157,7 @@ def critical_coverage(scenario: Scenario, age: float | None = None, *, efficacy:
     return _critical_of_programme(with_coverage(scenario.bare(), 1.0))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def _critical_of_dose(scenario: Scenario, age: float, efficacy: float) -> float | None:
     return _critical(partial(with_dose, scenario, age, efficacy=efficacy))
 
@@ -202,6 +202,11 @@ def critical_by_age(scenario: Scenario, *, efficacy: float = 1.0) -> CriticalCur
     return _critical_by_age(_for_one_dose(scenario), efficacy)
 
 
+@lru_cache(maxsize=256)
+def _at_full_coverage(scenario: Scenario, efficacy: float, age: float) -> float:
+    return _excess(with_dose(scenario, age, 1, efficacy))
+
+
 def _sufficient_spans(excess: Callable[[float], float], oldest: float) -> list[tuple[float, float]]:
     """The spans of age in which `excess` is not above 0."""
     ages = [*(age for age in _TRIED_AGES if age < oldest), oldest]
@@ -225,7 +230,6 @@ def _critical_by_age(scenario: Scenario, efficacy: float) -> CriticalCurve:
     if _critical_of_dose(scenario, 0.0, efficacy) == 0:
         return CriticalCurve(((np.array([0, scenario.max_age]), np.zeros(2)),))
     oldest = scenario.max_age - _AGE_TOLERANCE
-    at_full_coverage = lru_cache(lambda age: _excess(with_dose(scenario, age, 1, efficacy)))
 
     def needed(age: float, ends: tuple[float, float]) -> float:
         if age in ends and 0 < age < oldest:
@@ -234,7 +238,7 @@ def _critical_by_age(scenario: Scenario, efficacy: float) -> CriticalCurve:
         return 1.0 if coverage is None else coverage
 
     spans = []
-    for first, last in _sufficient_spans(at_full_coverage, oldest):
+    for first, last in _sufficient_spans(partial(_at_full_coverage, scenario, efficacy), oldest):
         tried = [age for age in _TRIED_AGES if first < age < last]
         ages = np.unique([first, last, *tried, *(first + share * (last - first) for share in _FILLING)])
         spans.append((ages, np.array([needed(age, (first, last)) for age in ages.tolist()])))

@@ -34,8 +34,8 @@ def contents(blocks):
 
 def shown(tab, scenario, **options):
     """The tab's last answer: its blocks' contents, by type."""
-    while (step := Step.of(tab.answer(scenario, Request(options)))).done < 1:
-        pass
+    steps = (Step.of(tab.answer(scenario, Request(options, step=number))) for number in range(100))
+    step = next(step for step in steps if step.done == 1)
     found = list(contents(step.result))
     kinds = {kind: [each for each in found if each["type"] == kind] for kind in ("text", "table", "button")}
     return kinds | {each["key"]: each["figure"] for each in found if each["type"] == "figure"}
