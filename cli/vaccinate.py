@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
     from ..models import InputError, critical_coverage, read_scenario
     from ..models.analysis import vaccination
     from ..models.analysis.endemic import r0_alone
-    from ..models.analysis.systems import linear_system
+    from ..models.analysis.vaccination_notes import on_early_doses, on_the_programme
 
     scenario = read_scenario(args.scenario)
     if args.age is None:
@@ -49,10 +49,8 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         found = {"critical_coverage": critical_coverage(scenario, args.age, efficacy=efficacy)}
         full = vaccination.with_dose(scenario, args.age, 1, efficacy)
     notes = ["No coverage suffices at this age and efficacy."] if found["critical_coverage"] is None else []
-    if linear_system(scenario).outside_source:
-        notes.append("The outside source goes on causing cases even when Rv is below 1.")
     return found | {
         "r0_unvaccinated": r0_alone(scenario.unvaccinated())[0],
         "r0_full_coverage": r0_alone(full)[0],
-        "notes": [*notes, *vaccination.assumptions(scenario)],
+        "notes": [*notes, *on_the_programme(full), *on_early_doses(full)],
     }

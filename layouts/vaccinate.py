@@ -19,7 +19,6 @@ from .remarks import REACHES, r0_text
 Point = tuple[float, float]
 
 NO_VACCINATION = "This model has no vaccination. Choose a disease, or one of the SIR models."
-OUTSIDE_SOURCE = "Cases from the outside source go on even with Rᵥ below 1."
 PERSISTS = "An infection that is already established can persist even with Rᵥ below 1."
 SEASONS = "Infections and harm are those of the endemic state with the seasons averaged out."
 RUNNING = "In the run, vaccination starts at year 0, from the endemic state. Explore shows the years that follow."
@@ -29,6 +28,7 @@ HARM = "Some infections do more harm at some ages. To see whether vaccination sh
 HARM_STARTS = {"pregnancy": "Harm in pregnancy, as for rubella", "own": "Draw my own harm curve"}
 _PER = 1e5
 _RISE = 0.005  # a smaller rise is within the solver's error near the threshold
+_SLIGHT = 0.01  # a smaller fall would read as 0%
 _SHORTEST_AXIS = 3.0  # years of age
 
 
@@ -45,8 +45,10 @@ def age_text(age: float) -> str:
     """As "birth", "9 months" or "age 4"."""
     if age >= 2:
         return f"age {age:.1f}".removesuffix(".0")
-    months = f"{12 * age:.1f}".removesuffix(".0")
-    return {"0": "birth", "1": "1 month"}.get(months, f"{months} months")
+    if age >= 1 / 6:
+        return f"{12 * age:.1f}".removesuffix(".0") + " months"
+    weeks = round(365 * age / 7)
+    return {0: "birth", 1: "1 week"}.get(weeks, f"{weeks} weeks")
 
 
 def coverage_text(needed: float | None) -> str:
@@ -178,9 +180,11 @@ def _trend(coverages: Array, values: Array, what: str) -> str:
     if _rises(values):
         size = f" by up to {digits(100 * (values.max() / values[0] - 1), most=2)}%" if values[0] else ""
         return f"raises {what}{size}, near {5 * round(20 * coverages[values.argmax()])}% coverage."
-    if values[-1] > (1 - _RISE) * values[0]:
-        return f"makes no difference to {what}."
-    return f"does not raise {what} at any coverage." if values[-1] else f"lowers {what}, in the end to none."
+    if values.min() > (1 - _SLIGHT) * values[0]:
+        return f"makes next to no difference to {what}."
+    if not values[-1]:
+        return f"lowers {what}, and with enough coverage to none."
+    return f"lowers {what} by up to {np.floor(100 * (1 - values.min() / values[0])):.0f}%, but never to none."
 
 
 def _coverage_axis(doses: Sequence[Dose]) -> dict[str, object]:

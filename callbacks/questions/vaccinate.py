@@ -5,10 +5,11 @@ from typing import Any
 
 from ...layouts import blocks, vaccinate
 from ...layouts.blocks import Block
+from ...layouts.figures.common import typeset
 from ...layouts.parts import Tab
 from ...layouts.remarks import REACHES
 from ...models import BudgetError, Scenario, SolverError, budget
-from ...models.analysis import endemic, systems, vaccination
+from ...models.analysis import endemic, systems, vaccination, vaccination_notes
 from ...models.scenario.schedules import Dose, Reach
 from ..wiring import Request, Step
 
@@ -69,20 +70,16 @@ def _both_reaches(scenario: Scenario) -> list[Block]:
     return [vaccinate.reach_table(answers, "independent" if "independent" in reaches.values() else "same")]
 
 
-def _caveats(scenario: Scenario) -> list[str]:
-    notes = [note for note in vaccination.assumptions(scenario) if note != vaccination.NO_MATERNAL_ANTIBODIES]
-    if systems.linear_system(scenario).outside_source:
-        notes.append(vaccinate.OUTSIDE_SOURCE)
-    if scenario.averaged:
-        notes.append(vaccinate.SEASONS)
-    return notes
+def _caveats(scenario: Scenario) -> list[Block]:
+    notes = [*vaccination_notes.on_the_programme(scenario), *[vaccinate.SEASONS] * scenario.averaged]
+    return [blocks.text(typeset(" ".join(notes)), "help")] if notes else []
 
 
 def _by_age(scenario: Scenario, doses: list[Dose], own: bool) -> Block:
     efficacy = doses[0].efficacy
     alone = own and len(doses) == 1 and vaccination.is_one_dose(scenario, doses[0])
     here = [(doses[0].age, doses[0].coverage)] if alone else []
-    caveat = "" if vaccination.has_maternal_antibodies(scenario) else vaccination.NO_MATERNAL_ANTIBODIES
+    caveat = " ".join(vaccination_notes.on_early_doses(scenario))
     curve = vaccination.critical_by_age(scenario, efficacy=efficacy)
     return blocks.figure(vaccinate.critical(curve, efficacy, scenario.max_age, here, caveat))
 
@@ -97,7 +94,7 @@ def _by_coverage(scenario: Scenario, doses: list[Dose], own: bool, needed: float
         raise
     except SolverError as error:
         return [blocks.text(f"Infections by coverage are not shown. {error}", "warning")]
-    figures = [vaccinate.infections(burden, doses, cases, vaccination.infects_at_birth(scenario))]
+    figures = [vaccinate.infections(burden, doses, cases, vaccination_notes.infects_at_birth(scenario))]
     if burden.harms is not None:
         here = [(coverage, vaccination.harm(scenario)) for coverage in level]
         figures.append(vaccinate.harm(scenario, burden.coverages, burden.harms, here, doses))
@@ -115,7 +112,7 @@ def _results(scenario: Scenario) -> Iterator[list[Block]]:
     verdict = vaccinate.verdict(doses, needed)
     if scenario.vaccinates and not own:
         verdict = vaccinate.rate_verdict(vaccination.critical_factor(scenario))
-    yield [verdict, *_both_reaches(scenario), *(blocks.text(note, "help") for note in _caveats(scenario))]
+    yield [verdict, *_both_reaches(scenario), *_caveats(dosed)]
     yield [_by_age(dosed, doses, own)]
     yield _by_coverage(dosed, doses, own, needed)
 

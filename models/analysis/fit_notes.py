@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from ..numerics.curves import Array
 from ..scenario.base import Scenario
-from . import misfit, vaccination
+from . import misfit
 from .estimates import Estimate
 from .serology import Rows, seropositive
 from .unknowns import SUSCEPTIBILITY
+from .vaccination_notes import has_maternal_antibodies
 
 EQUILIBRIUM = "The fit assumes an endemic equilibrium: transmission has not changed over the lives of those surveyed."
 _SUSPICIOUS = 2.0  # standard deviations
@@ -65,7 +66,7 @@ def _poor_fit(scenario: Scenario, evidence: Evidence) -> list[str]:
         poor = f"The model fits poorly (deviance {deviance:.0f} on {freedom} degrees of freedom)"
         return [f"{poor}, so the intervals are too narrow.", *misfit.likely_causes(scenario, rows, evidence.expected)]
     infants = misfit.excess(rows, evidence.expected, rows.age < misfit.INFANCY)
-    if infants > _SUSPICIOUS and not vaccination.has_maternal_antibodies(scenario):
+    if infants > _SUSPICIOUS and not has_maternal_antibodies(scenario):
         return ["More infants are positive than fitted, perhaps from maternal antibodies. Consider leaving them out."]
     return []
 

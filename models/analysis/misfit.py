@@ -6,8 +6,8 @@ import numpy as np
 
 from ..numerics.curves import Array
 from ..scenario.base import Scenario
-from . import vaccination
 from .serology import Rows
+from .vaccination_notes import has_maternal_antibodies
 
 _CLEAR = 3.0  # standard deviations, beyond which a pattern is not put down to chance
 INFANCY = 1.0  # years
@@ -83,7 +83,7 @@ def _halves(rows: Rows, chosen: Array) -> tuple[Array, Array]:
 
 
 def _maternal(scenario: Scenario) -> str:
-    if vaccination.has_maternal_antibodies(scenario):
+    if has_maternal_antibodies(scenario):
         return MATERNAL.format(remedy="Let their compartment test positive, and free the rate at which they are lost.")
     return MATERNAL.format(remedy="Add them to the model, or leave out ages below 1.")
 

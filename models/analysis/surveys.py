@@ -9,9 +9,10 @@ from scipy.special import betaincinv
 from ..errors import InputError
 from ..results import Series
 from ..scenario.base import Scenario, Survey
-from . import endemic, vaccination
+from . import endemic
 from .fitting import Fit, fit
 from .serology import Rows, check_surveyable
+from .vaccination_notes import has_maternal_antibodies
 
 _FEWEST, _MOST = 50, 10_000_000  # people
 _OLDEST = 45
@@ -27,7 +28,7 @@ def simulate_survey(scenario: Scenario, people: int = 2000, seed: int = 0) -> di
     check_surveyable(scenario)
     if not _FEWEST <= people <= _MOST:
         raise InputError(f"{people} people cannot be surveyed here. Use {_FEWEST} to {_MOST:,}.", "people")
-    infants = _INFANT_BANDS if vaccination.has_maternal_antibodies(scenario) or scenario.max_age < 3 else ()
+    infants = _INFANT_BANDS if has_maternal_antibodies(scenario) or scenario.max_age < 3 else ()
     edges = np.r_[infants, np.arange(1, min(_OLDEST, int(scenario.max_age)) + 1)]
     total = np.diff(np.linspace(0, people, len(edges)).round()).astype(int)
     survey = {

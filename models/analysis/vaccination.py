@@ -25,13 +25,6 @@ from . import endemic, systems
 PREGNANCY = {"kind": "linear", "at": [15, 27, 45], "values": [0, 1, 0]}
 
 REACHES: tuple[Reach, ...] = get_args(Reach)
-NO_MATERNAL_ANTIBODIES = (
-    "This model has no maternal antibodies, so a dose works even at birth. In real infants they block an early dose."
-)
-SAME_IS_A_BOUND = (
-    "Where the same people get each dose, a later one is credited with making up for efficacy, but not for maternal "
-    "antibodies or waning. So that answer errs on the cautious side."
-)
 
 COVERAGE_TOLERANCE = 1e-5  # two levels must agree on a critical coverage to this
 _ROOT_TOLERANCE = 1e-7
@@ -300,34 +293,6 @@ def burden_by_coverage(scenario: Scenario) -> Burden:
     varied = [with_coverage(bare, coverage) for coverage in coverages]
     harms = None if scenario.harm is None else np.array([harm(each) for each in varied])
     return Burden(coverages, np.array([infections(each) for each in varied]), harms)
-
-
-def has_maternal_antibodies(scenario: Scenario) -> bool:
-    """Whether some newborns begin in a compartment that is neither the first nor infected."""
-    sheltered = {each.name for each in getattr(scenario, "compartments", ())[1:] if not each.infected}
-    return any(birth.share and birth.child in sheltered for birth in getattr(scenario, "births", ()))
-
-
-def _loses_protection(scenario: Scenario) -> bool:
-    """Whether a dose can miss for a reason other than its efficacy, or be needed again."""
-    flows = getattr(scenario, "flows", ())
-    protected = {flow.to for flow in flows if flow.vaccination}
-    return has_maternal_antibodies(scenario) or any(flow.origin in protected and flow.rate for flow in flows)
-
-
-def assumptions(scenario: Scenario) -> list[str]:
-    """What a reader of this scenario's critical coverages must know."""
-    notes = [] if has_maternal_antibodies(scenario) else [NO_MATERNAL_ANTIBODIES]
-    if reaches(scenario) and _loses_protection(scenario):
-        notes.append(SAME_IS_A_BOUND)
-    return notes
-
-
-def infects_at_birth(scenario: Scenario) -> bool:
-    """Whether some are born infected, whom `infections` and `harm` do not count."""
-    infected = {each.name for each in getattr(scenario, "compartments", ()) if each.infected}
-    births = getattr(scenario, "births", ())
-    return bool(getattr(scenario, "vertical", 0)) or any(birth.share and birth.child in infected for birth in births)
 
 
 def is_one_dose(scenario: Scenario, dose: Dose) -> bool:

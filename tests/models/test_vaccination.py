@@ -8,6 +8,7 @@ from epilexis.cli import main
 from epilexis.models import InputError, SolverError, critical_coverage, example, summarise, with_r0
 from epilexis.models.analysis import vaccination
 from epilexis.models.analysis.endemic import r0_alone
+from epilexis.models.analysis.vaccination_notes import on_early_doses
 from epilexis.models.scenario.schedules import Doses
 
 TWO_DOSES = [{"age": age, "coverage": 0.8, "efficacy": 0.93} for age in (1, 4)]
@@ -90,3 +91,19 @@ def test_the_command_gives_the_programme_s_answer_for_each_reach(tmp_path, capsy
     assert printed["reach"] == "same" and printed["critical_coverage"] == critical_coverage(measles(reach="same"))
     assert printed["by_reach"]["independent"]["r0"] == pytest.approx(0.811, abs=5e-4)
     assert "no maternal antibodies" in printed["notes"][-1]
+
+
+def test_with_maternal_antibodies_a_dose_can_be_too_early(case):
+    scenario = case("compartments-measles")
+    assert critical_coverage(scenario, 0.25) is None
+    needed = [critical_coverage(scenario, age) for age in (0.5, 0.75, 1, 2)]
+    assert needed == pytest.approx([0.97871, 0.95120, 0.94054, 0.98617], abs=1e-5)
+    assert critical_coverage(scenario) == pytest.approx(needed[1])
+    curve = vaccination.critical_by_age(scenario)
+    assert 0.25 < curve.ages[0] < 0.5 and 2 < curve.ages[-1] < 3 and 1 <= curve.best[0] <= 1.5
+    assert not on_early_doses(scenario) and on_early_doses(scenario.replace({"births.1.share": 0}))
+
+
+def test_a_natural_history_without_a_vaccine_is_given_one(case):
+    # Constant rates and R0 = 3, so two in three must be protected from birth; the dose takes three months.
+    assert 2 / 3 < critical_coverage(case("compartments-waning"), 0) < 0.69
