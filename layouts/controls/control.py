@@ -134,7 +134,7 @@ def build(context: Context, control: Control, *, unfolded: bool = True, below: t
     path, nests = control["path"], control["type"] == "group" or _type_of(control)[0] is _choice
     folds = control["type"] != "number" and context.place == "panel"
     is_open = not folds or context.is_faulty(path) or bool(context.option("open", path, unfolded))
-    name = title(control["label"], control["symbol"], control["unit"] if is_open else "")
+    name = title(control["label"], control["symbol"], control["unit"] if control["type"] == "number" else "")
     heading: Any = html.Div(name, className="heading")
     if folds:
         words = [name] if is_open else [name, brief(context, control)]

@@ -14,7 +14,6 @@ from ...models.scenario.reshaping import FIRST_DOSE, kind_of
 from . import control, inputs, tables, wording
 from .context import Context
 
-Extra = tuple[str, list[Any]]  # a few words for the folded section, and the components of the open one
 # The keys of a scenario that each section's extras stand for.
 PATHS = {"Births": ["births"], "Population": ["population"], "Seasons": ["season"], "Vaccination": ["vaccination"]}
 
@@ -30,14 +29,30 @@ _FIRST_TERMS = [[0.02, 0.27], [0.32, 0.55], [0.68, 0.97]]  # illustrative: three
 _NEW_YEAR = datetime.date(2001, 1, 1)  # of a year with 365 days
 
 
-def of(context: Context, section: str) -> Extra:
-    """What a section has besides its parameters' own controls."""
+def of(context: Context, section: str) -> list[Any]:
+    """What an open section has besides its parameters' own controls."""
     if context.data["model"] != inventory.COMPARTMENTS or section not in _SECTIONS:
-        return "", []
+        return []
     try:
         return _SECTIONS[section](context)
     except inventory.UNREADABLE:  # the message above the results says what is wrong
-        return "", []
+        return []
+
+
+def summary(context: Context, section: str) -> str:
+    """A few words for a folded section, where those of its first curve would not do."""
+    if context.data["model"] != inventory.COMPARTMENTS or section not in ("Seasons", "Vaccination", "Births"):
+        return ""
+    try:
+        if section == "Seasons":
+            return _SEASONS[_kind_of_season(context)].lower()
+        history = inventory.unchecked(context.data)
+        if section == "Vaccination":
+            return "" if history.vaccination_paths else "none"
+        starts = ", ".join(dict.fromkeys(birth.child for birth in history.births))
+        return f"some begin in {starts}" if starts else f"all begin in {history.names[0]}"
+    except inventory.UNREADABLE:
+        return "unreadable"
 
 
 def _titled(context: Context, path: str, label: str, parts: list[Any]) -> html.Div:
@@ -45,14 +60,14 @@ def _titled(context: Context, path: str, label: str, parts: list[Any]) -> html.D
     return control.frame(context, f"{path}:kind", [heading, *parts, *control.messages(context, path, inner=False)])
 
 
-def _vaccination(context: Context) -> Extra:
+def _vaccination(context: Context) -> list[Any]:
     if inventory.unchecked(context.data).vaccination_paths:
-        return "", []
+        return []
     add = inputs.button("Add a vaccine", {"verb": "programme", "value": {"kind": "doses", "doses": [FIRST_DOSE]}})
-    return "none", [control.frame(context, "vaccination", [html.Div(add, className="row")])]
+    return [control.frame(context, "vaccination", [html.Div(add, className="row")])]
 
 
-def _campaigns(context: Context) -> Extra:
+def _campaigns(context: Context) -> list[Any]:
     campaigns, described, cells = context.data.get("campaigns", []), inventory.parameters(context.data), []
     for row in range(len(campaigns)):
         for key in _CAMPAIGN_COLUMNS:
@@ -70,21 +85,27 @@ def _campaigns(context: Context) -> Extra:
         ),
         tables.grid(list(_CAMPAIGN_COLUMNS.values()), cells, [add]) if campaigns else html.Div(add, className="row"),
     ]
-    return "", [control.frame(context, "campaigns", [*parts, *control.messages(context, "campaigns")])]
+    return [control.frame(context, "campaigns", [*parts, *control.messages(context, "campaigns")])]
 
 
-def _population(context: Context) -> Extra:
+def _population(context: Context) -> list[Any]:
     value, place = context.data.get("population", "stationary"), context.data.get("mortality")
     edits = {kind: {"verb": "set", "path": "population", "value": kind} for kind in _POPULATIONS}
     edits["pyramid"]["value"] = place if kind_of(place) == "country" else 1
     chosen = value if isinstance(value, str) else "pyramid"
     menu = inputs.select(f"{context.place}:population:kind", "Age structure", chosen, _POPULATIONS, {"choices": edits})
-    return "", [_titled(context, "population", "Age structure", [html.Div(menu, className="toolbar")])]
+    return [_titled(context, "population", "Age structure", [html.Div(menu, className="toolbar")])]
 
 
-def _season(context: Context) -> Extra:
+def _kind_of_season(context: Context) -> str:
+    if value_at(context.data, "season.terms"):
+        return "terms"
+    return "wave" if value_at(context.data, "season.transmission_amplitude") else "none"
+
+
+def _season(context: Context) -> list[Any]:
     swing, terms = (value_at(context.data, f"season.{key}") for key in ("transmission_amplitude", "terms"))
-    chosen = "terms" if terms else "wave" if swing else "none"
+    chosen = _kind_of_season(context)
     changes = {
         "none": {"transmission_amplitude": 0, "terms": None},
         "wave": {"transmission_amplitude": swing or _FIRST_SWING, "terms": None},
@@ -93,7 +114,7 @@ def _season(context: Context) -> Extra:
     edits = {kind: {"changes": {f"season.{key}": v for key, v in each.items()}} for kind, each in changes.items()}
     menu = inputs.select(f"{context.place}:season:kind", "Kind of season", chosen, _SEASONS, {"choices": edits})
     parts = [html.Div(menu, className="toolbar"), *(_terms(context, terms) if terms else [])]
-    return _SEASONS[chosen].lower(), [_titled(context, "season", "Kind of season", parts)]
+    return [_titled(context, "season", "Kind of season", parts)]
 
 
 def _terms(context: Context, terms: list[list[float]]) -> list[Any]:
@@ -127,7 +148,7 @@ def _date(fraction: float) -> str:
     return f"{day.day} {day:%b}"
 
 
-def _births(context: Context) -> Extra:
+def _births(context: Context) -> list[Any]:
     history, described = inventory.unchecked(context.data), inventory.parameters(context.data)
     rows = []
     for row, birth in enumerate(history.births):
@@ -146,12 +167,10 @@ def _births(context: Context) -> Extra:
     )
     form = html.Div(["Parents in", parents, "bear", children, add], className="row form")
     rest = html.P(f"All other newborns begin in {history.names[0]}.", className="help")
-    starts = ", ".join(dict.fromkeys(birth.child for birth in history.births))
-    words = f"some begin in {starts}" if starts else f"all begin in {history.names[0]}"
-    return words, [*rows, _titled(context, "births", "Where newborns begin", [form, rest])]
+    return [*rows, _titled(context, "births", "Where newborns begin", [form, rest])]
 
 
-_SECTIONS: dict[str, Callable[[Context], Extra]] = {
+_SECTIONS: dict[str, Callable[[Context], list[Any]]] = {
     "Vaccination": _vaccination,
     "Campaigns": _campaigns,
     "Population": _population,

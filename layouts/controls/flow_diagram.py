@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 from urllib.parse import quote
 
@@ -28,6 +29,8 @@ _BENDS = (0, 14, -14, 26, -26, 38, -38, 52, -52)  # tried in turn, until an arro
 _STEPS = np.linspace(0, 1, 41)
 _SHORT_UNITS = {"day": "d", "month": "mo", "year": "y"}
 _LETTERS = 3  # of a compartment's name
+
+Route = tuple[Any, complex]  # the places along an arrow, and that of its label
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ def _places(history: Compartments) -> dict[str, complex]:
     return {name: complex(_MARGIN + pitch * cell.real, _ROW * cell.imag) for name, cell in taken.items()}
 
 
-def _bent(start: complex, end: complex, bend: float) -> tuple[Any, complex]:
+def _bent(start: complex, end: complex, bend: float) -> Route:
     """A parabola between two compartments' rims, and the place of its label."""
     sideways = 1j * (end - start) / abs(end - start)
     line = start + (end - start) * _STEPS + 4 * bend * sideways * _STEPS * (1 - _STEPS)
@@ -80,22 +83,31 @@ def _bent(start: complex, end: complex, bend: float) -> tuple[Any, complex]:
     return line, middle + 1j * _LABEL_LIFT * (np.sign((bend * sideways).imag) or -1)
 
 
-def _routed(start: complex, end: complex, places: list[complex], earlier: list[Arrow]) -> tuple[Any, complex]:
+def _routed(start: complex, end: complex, places: list[complex], earlier: list[Route]) -> Route:
     """The least bent arrow that is clear of other compartments, arrows and labels, or else the clearest."""
 
-    def crowding(route: tuple[Any, complex]) -> float:
+    def crowding(route: Route) -> float:
         line, label = route
         middle = line[len(line) // 2]
         others = [place for place in places if place not in (start, end)]
         overlaps = [3 * (_RADIUS + _GRIP - abs(line - place).min()) for place in others]
         overlaps += [_RADIUS + _GRIP - abs(label - place) for place in places]
-        overlaps += [_LABEL_ROOM - abs(label - arrow.label) for arrow in earlier]
-        overlaps += [1.5 * _GRIP - abs(line - arrow.label).min() for arrow in earlier]
-        overlaps += [1.5 * _GRIP - abs(arrow.line - point).min() for arrow in earlier for point in (middle, label)]
+        overlaps += [_LABEL_ROOM - abs(label - other) for _, other in earlier]
+        overlaps += [1.5 * _GRIP - abs(line - other).min() for _, other in earlier]
+        overlaps += [1.5 * _GRIP - abs(other - point).min() for other, _ in earlier for point in (middle, label)]
         overlaps += [3 * (abs(label.real - _WIDTH / 2) + _RADIUS - _WIDTH / 2)]
         return float(np.maximum(overlaps, 0).sum())
 
     return min((_bent(start, end, bend) for bend in _BENDS), key=crowding)
+
+
+@lru_cache(maxsize=64)
+def _routes(places: tuple[complex, ...], ends: tuple[tuple[complex, complex], ...]) -> list[Route]:
+    """Each arrow in turn. The shape of a diagram seldom changes, so it is kept."""
+    routes: list[Route] = []
+    for start, end in ends:
+        routes.append(_routed(start, end, list(places), routes))
+    return routes
 
 
 def _text(flow: Flow) -> str:
@@ -119,12 +131,12 @@ def _arrows(history: Compartments, places: dict[str, complex]) -> list[Arrow]:
             ways.append(
                 (number, flow, flow.split.to, wording.percent(share, 2) if kind_of(share) == "constant" else "by age")
             )
-    arrows: list[Arrow] = []
-    for number, flow, to, text in sorted(ways, key=lambda way: round(abs(places[way[1].origin] - places[way[2]]))):
-        line, label = _routed(places[flow.origin], places[to], list(places.values()), arrows)
-        name = f"{flow.origin} → {to}{f', {flow.label}' if flow.label else ''}: {text}"
-        arrows.append(Arrow(number, text, name, line, label))
-    return arrows
+    ways.sort(key=lambda way: round(abs(places[way[1].origin] - places[way[2]])))  # short ones get the straight routes
+    routes = _routes(tuple(places.values()), tuple((places[flow.origin], places[to]) for _, flow, to, _ in ways))
+    return [
+        Arrow(number, text, f"{flow.origin} → {to}{f', {flow.label}' if flow.label else ''}: {text}", *route)
+        for (number, flow, to, text), route in zip(ways, routes, strict=True)
+    ]
 
 
 def _stroke(line: Any, height: float) -> dict[str, str]:

@@ -13,6 +13,7 @@ from .context import OPTIONS, Context, view
 
 SECTION = "Natural history"
 _STAGES = {"1": "One stage", **{str(count): f"{count} stages in a row" for count in range(2, 7)}}
+_WAIT = "The mean duration is one over the rate."
 _FLOW_KINDS = {"rate": "at a rate", "infection": "by infection"}
 _COMPARTMENT_KINDS = {"clear": "Not infected", "infected": "Infected"}
 
@@ -36,7 +37,9 @@ def section(context: Context) -> list[Any]:
         parts = _parts(context, inventory.unchecked(context.data))
     except inventory.UNREADABLE:
         parts = [html.P("The compartments and flows cannot be drawn. Undo, or open an example.", className="error")]
-    return [html.Div(parts, id=f"section:{SECTION}", className="section history", **inputs.data(section=SECTION))]
+    return [
+        html.Div(parts, id=f"section:{SECTION}", className="section natural-history", **inputs.data(section=SECTION))
+    ]
 
 
 def _parts(context: Context, graph: Compartments) -> list[Any]:
@@ -45,7 +48,7 @@ def _parts(context: Context, graph: Compartments) -> list[Any]:
     drawing = flow_diagram.diagram(
         graph, chosen, lambda path: {"options": choosing(opened, None if path in opened else path)}
     )
-    how = html.P("Click an arrow to draw its schedule, or a compartment to change it.", className="help how")
+    how = html.P("Click an arrow or a compartment to change it.", className="help how")
     editors = [part for path in chosen for part in _editor(context, graph, path)]
     features = [
         html.Div(_features(context), className="row"),
@@ -110,7 +113,7 @@ def _flow(context: Context, graph: Compartments, number: int) -> list[Any]:
     own = described[f"flows.{number}.{flow.key}"]
     remove = inputs.button("Remove flow", {"verb": "remove-flow", "path": own["path"], "row": number})
     below = html.Div([control.source(flow.source), remove], className="row spread")
-    parts = [control.build(context, own | {"symbol": flow.arrow if flow.label else ""}, below=(below,))]
+    parts = [control.build(context, own | ({"help": _WAIT} if own["timed"] else {}), below=(below,))]
     if flow.split:
         share = described[f"flows.{number}.split.share"]
         parts.append(control.build(context, share, below=(control.source(flow.split.source),)))

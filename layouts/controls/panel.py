@@ -49,11 +49,11 @@ def panel(context: Context) -> list[Any]:
 def _copied(context: Context, path: str) -> list[Any]:
     described = inventory.parameters(context.data)
     if path in described:
-        return [control.build(context, described[path])]
+        return [control.build(context, described[path], below=_sourced(context, described[path]))]
     if path == "vaccination":
         programme = [each for each in described.values() if each["section"] == "Vaccination"]
-        return [control.build(context, programme[0])] if programme else extras.of(context, "Vaccination")[1]
-    return extras.of(context, "Campaigns")[1] if path == "campaigns" else []
+        return _copied(context, programme[0]["path"]) if programme else extras.of(context, "Vaccination")
+    return extras.of(context, "Campaigns") if path == "campaigns" else []
 
 
 def copy(context: Context, path: str) -> html.Div:
@@ -87,6 +87,11 @@ def _r0(context: Context) -> html.Div:
     return control.frame(context, "r0", [heading, explained, row, *control.messages(context, "r0")])
 
 
+def _lead(own: list[Control]) -> Control | None:
+    """The control that stands for a section, and is unfolded with it: its first curve."""
+    return next((each for each in own if each["type"] == "schedule"), own[0] if own else None)
+
+
 def _ranked(context: Context, name: str, described: list[Control]) -> list[Control]:
     """A section's controls. Twins of a vaccination programme are edited through the first of them."""
     own = [each for each in described if each["section"] == name]
@@ -96,28 +101,37 @@ def _ranked(context: Context, name: str, described: list[Control]) -> list[Contr
         return own
     usual = context.listed("strength_range")
     own = [each | {"usual": usual} if each["path"] == STRENGTH and usual else each for each in own]
-    return sorted(own, key=lambda each: (each["path"] != STRENGTH, each["type"] != "schedule"))
+    # A curve comes straight after R₀, so that a small screen shows one without scrolling.
+    lead = _lead(own)
+    return sorted(own, key=lambda each: (each is not lead, each["path"] != STRENGTH, each["type"] != "schedule"))
 
 
 def _section(context: Context, name: str, described: list[Control]) -> html.Div | None:
-    own, (summary, more) = _ranked(context, name, described), extras.of(context, name)
-    if not own and not more:
+    own, summary = _ranked(context, name, described), extras.summary(context, name)
+    if not own and not summary:
         return None
     paths = [each["path"] for each in own] + extras.PATHS.get(name, [])
     revealed = [str(path) for path in context.listed("revealed")]
     elsewhere = [path for path in revealed if not any(within(path, each) for each in paths)]
     wanted = elsewhere != revealed or any(map(context.is_faulty, paths))
     is_open = wanted or bool(context.option("section", name, name == TRANSMISSION))
-    lead = next((each for each in own if each["type"] == "schedule"), own[0] if own else None)
+    lead = _lead(own)
     words: list[Any] = [name]
     if not is_open:
         words.append(control.brief(context, lead) if lead and not summary else html.Span(summary, className="brief"))
     folding = {"options": {f"{OPTIONS}.section:{name}": not is_open, f"{OPTIONS}.revealed": elsewhere}}
     parts: list[Any] = [html.H2(inputs.button(words, folding, "heading", **inputs.aria(expanded=is_open)))]
     if is_open:
-        parts += [*([_r0(context)] if name == TRANSMISSION else []), *more]
-        parts += [control.build(context, each, unfolded=each is lead or _is_chosen(context, each)) for each in own]
+        parts += [*([_r0(context)] if name == TRANSMISSION else []), *extras.of(context, name)]
+        for each in own:
+            unfolded = each is lead or _is_chosen(context, each)
+            parts.append(control.build(context, each, unfolded=unfolded, below=_sourced(context, each)))
     return html.Div(parts, id=f"section:{name}", className="section", **inputs.data(section=name))
+
+
+def _sourced(context: Context, each: Control) -> tuple[Any, ...]:
+    source = each.get("links", {}).get("source")
+    return (control.source(value_at(context.data, source)),) if source else ()
 
 
 def _is_chosen(context: Context, each: Control) -> bool:

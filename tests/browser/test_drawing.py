@@ -168,7 +168,7 @@ def test_seirs_is_built_from_sir_by_clicks_and_its_waning_is_drawn(user):
     user.press("E → I").press("R → S")
     path = next(f"flows.{at}.rate" for at, flow in enumerate(user.scenario("flows")) if flow["from"] == "R")
     before, rate = user.number("prevalence"), user.scenario(path)
-    user.drag(user.page.locator(".history .handle").nth(2), up=-25)
+    user.drag(user.page.locator(".natural-history .handle").nth(2), up=-25)
     assert max(user.scenario(path)["values"]) > rate  # a shorter duration
     assert user.number("prevalence") != before
 
