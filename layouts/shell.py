@@ -63,7 +63,7 @@ def _header(pickers: Block, tools: Sequence[Tool]) -> html.Section:
             _button("Skip to the results", "button skip", {"focus": "results"}),
             html.H1("epilexis"),
             html.Div(pickers, className="choices"),
-            html.Div(history, className="history"),
+            html.Div(history, className="undo-tools"),
             html.Div([*buttons, *_slot(tools, "header")], className="tools"),
             dmc.ColorSchemeToggle(
                 className="tool icon",
