@@ -9,10 +9,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Reordering sums lets them vectorise. NaN and infinity keep their meaning, so that failures still show.
 _FAST = {"reassoc", "contract", "nsz", "arcp"}
+_OPTIONS: dict[str, Any] = {"fastmath": _FAST, "error_model": "numpy", "nogil": True}
 
 
 def compiled(function: Function, **more: Any) -> Function:
-    options: dict[str, Any] = {"fastmath": _FAST, "error_model": "numpy", "nogil": True} | more
+    options = _OPTIONS | more
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # nowhere to write a cache
@@ -20,5 +21,9 @@ def compiled(function: Function, **more: Any) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """For a small function that compiled code calls and that makes no array: it is spared counting references."""
-    return compiled(function, _nrt=False, forceinline=True)
+    """For a small function that makes no array, and that only compiled code calls.
+
+    It is spared counting references, and the wrappers for calls from Python, which take longest to compile.
+    """
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**_OPTIONS, **options)(function))

@@ -56,7 +56,7 @@ class Coupled:
         targets, origins = (np.array([place[pair[end]] for pair in pairs], dtype=np.intp) for end in (0, 1))
         forward = targets > origins
         starts = np.searchsorted(targets[forward], np.arange(len(members) + 1))
-        self.links = Links(origins, targets, starts, np.unique(origins[~forward]))
+        self.links = Links(origins, targets, starts, np.array(sorted(set(origins[~forward])), dtype=np.intp))
         nothing = np.zeros((2, len(mesh.nodes)))
         rows = [-entries.get((k, k), nothing) for k in self.order] + [entries[pair] for pair in pairs]
         self._fixed, self._forced = np.ascontiguousarray(np.swapaxes(rows, 0, 1))

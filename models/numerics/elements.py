@@ -3,6 +3,7 @@
 Unknowns are ordered so that most links run forward, and one sweep then solves for them in turn. Links that run back
 (waning immunity, say) are added by the Woodbury formula. Each 5 × 5 block has a positive symmetric part, so nothing
 pivots. The same loops serve real and complex numbers.
+`np.intp(0)` stands where a plain 0 would compile a second copy.
 """
 
 from typing import Any, NamedTuple
@@ -16,7 +17,20 @@ from .mesh import DERIVATIVE, INFLOW, NODES, OUTFLOW
 
 Indices = NDArray[np.intp]
 Values = NDArray[Any]  # real or complex
+_HUGE = 1e12  # a rate × width from which its fifth power is too large to square
 _NEGLIGIBLE = 1e-150  # set to 0, because arithmetic on denormal numbers is slow
+
+
+def _resolvent() -> tuple[Array, Array]:
+    """(DERIVATIVE + s)⁻¹ as a matrix polynomial in s over a scalar one, highest power first (Faddeev–LeVerrier)."""
+    above, below = [np.eye(NODES)], [1.0]
+    for k in range(1, NODES + 1):
+        below.append(np.trace(DERIVATIVE @ above[-1]) / k)
+        above.append(below[-1] * np.eye(NODES) - DERIVATIVE @ above[-1])
+    return np.array(above[:-1]), np.array(below)
+
+
+_ABOVE, _BELOW = _resolvent()
 
 
 class Links(NamedTuple):
@@ -64,11 +78,22 @@ def _workspace(links: Links, like: Values) -> Factored:
 
 
 @inner
+def _reciprocal(value: Any) -> Any:
+    return value.conjugate() * (1 / (value.real * value.real + value.imag * value.imag))
+
+
+@inner
+def _clear(y: Values) -> None:
+    for k in range(len(y)):
+        for j in range(NODES):
+            y[k, j] = 0
+
+
+@inner
 def _invert(matrix: Values, size: int) -> None:
-    """Gauss–Jordan, in place."""
+    """Gauss–Jordan, in place. A constant `size` is compiled in, and the loops unrolled."""
     for k in range(size):
-        pivot = matrix[k, k]
-        scale = np.conj(pivot) * (1 / (pivot.real**2 + pivot.imag**2))
+        scale = _reciprocal(matrix[k, k])
         matrix[k, k] = 1
         for column in range(size):
             matrix[k, column] *= scale
@@ -101,21 +126,44 @@ def _sweep(links: Links, element: Factored, y: Values, begin: int) -> None:
 def _close_loops(links: Links, element: Factored) -> None:
     for slot in range(len(element.echoes)):
         echo, node = element.echoes[slot], slot % NODES
-        echo[:] = 0
+        _clear(echo)
         for link in range(links.starts[-1], len(links.origins)):
             if links.origins[link] == links.torn[slot // NODES]:
                 echo[links.targets[link], node] += element.couplings[link, node]
-        _sweep(links, element, echo, 0)
+        _sweep(links, element, echo, np.intp(0))
         for row in range(len(element.echoes)):
             element.closure[row, slot] = (row == slot) - echo[links.torn[row // NODES], row % NODES]
     _invert(element.closure, len(element.closure))
 
 
 @inner
+def _invert_level(block: Values, decay: Any) -> None:
+    """The inverse of a block whose decay is the same at every node, as most are. It has no chain of divisions."""
+    below = decay + _BELOW[1]
+    for power in range(2, NODES + 1):
+        below = below * decay + _BELOW[power]
+    p0 = _reciprocal(below)
+    p1 = p0 * decay
+    p2 = p1 * decay
+    p3 = p2 * decay
+    p4 = p3 * decay
+    for row in range(NODES):
+        for column in range(NODES):
+            high = _ABOVE[1, row, column] * p3 + _ABOVE[2, row, column] * p2
+            block[row, column] = high + _ABOVE[3, row, column] * p1 + _ABOVE[4, row, column] * p0
+        block[row, row] += p4
+
+
+@inner
 def _factor(links: Links, rates: Array, base: int, width: float, shift: Any, element: Factored) -> None:
     size = len(element.inverses)
     for k in range(size):
-        block = element.inverses[k]
+        block, rate, level = element.inverses[k], rates[k, base], True
+        for j in range(1, NODES):
+            level &= rates[k, base + j] == rate
+        if level and rate * width < _HUGE:
+            _invert_level(block, (shift + rate) * width)
+            continue
         for row in range(NODES):
             for column in range(NODES):
                 block[row, column] = DERIVATIVE[row, column]
@@ -171,7 +219,7 @@ def march(links: Links, widths: Array, rates: Array, first: Array, source: Array
                     y[k, j] = INFLOW[j] * entering[column, k]
                     if len(source):
                         y[k, j] += widths[e] * source[column, k, base + j]
-            _solve(links, element, y, 0)
+            _solve(links, element, y, np.intp(0))
             for k in range(size):
                 entering[column, k] = _flushed(_leaving(y, k))
                 for j in range(NODES):
@@ -193,7 +241,7 @@ def _mix(mixes: Array, which: int, y: Values, mixed: Values) -> None:
 def _effects(ports: Ports, e: int, y: Values, mixed: Values, effects: Values) -> None:
     """What nodal values add to each output that acts here, and then to each value that leaves the element."""
     base, rank, extras = e * NODES, ports.pressure.shape[1], len(ports.weights)
-    _mix(ports.mixes, 0, y, mixed)
+    _mix(ports.mixes, np.intp(0), y, mixed)
     for row in range(ports.spans[e, 0], ports.spans[e, 1]):
         total = ports.pressure[base, row] * mixed[0]
         for j in range(1, NODES):
@@ -256,10 +304,9 @@ def respond(
     entering, ones = np.empty((size, inputs), shifts.dtype), np.ones(inputs, shifts.dtype)
     for n in range(len(shifts)):
         totals, begun = found[n], births
-        entering[:] = 0
-        for column in range(births):
+        for column in range(inputs):
             for k in range(size):
-                entering[k, column] = ports.newborn[column, k]
+                entering[k, column] = ports.newborn[column, k] if column < births else 0
         for e in range(len(widths)):
             span = ports.spans[e, 0], ports.spans[e, 1]
             begun = max(begun, births + span[1])
@@ -269,7 +316,7 @@ def respond(
             for slot in range(first - shared, last):
                 if slot < first:
                     unknown = slot - first + shared
-                    y[:] = 0
+                    _clear(y)
                     for j in range(NODES):
                         y[unknown, j] = INFLOW[j]
                     amounts, begin, end = entering[unknown], 0, begun

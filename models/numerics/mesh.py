@@ -15,6 +15,14 @@ from .curves import Array, Curve
 from .lazy import lazy
 
 NODES = 5
+_SAME_AGE, _NARROWEST = 1e-9, 1e-7  # years: breaks that are one, and an element that is not halved again
+_MOST_HALVINGS = 24
+_INSIDE = 1e-3  # of a width: where a curve is read, so as to be on the element's side of a jump
+# In one element at level 0, where five nodes keep integrals to about 1e-5: the most that a survival curve may fall and
+# that a share may decay, in logarithms; and the most that a mean wait may change, as a factor.
+_MOST_FALL, _MOST_DECAY, _MOST_CHANGE = 2, 6, 2
+_GONE, _JUMP = 25, 1e5  # falls in logarithms: after which nobody is left, and which happen at once
+_SLOW = 3  # rate × width below which a stage outlasts the element, so that its mean wait does not matter
 Flags = NDArray[np.bool_]
 Criterion = Callable[[Array, Array], Flags]  # (left edges, right edges) → which elements are too wide
 
@@ -49,16 +57,16 @@ class Mesh:
     ) -> "Mesh":
         """An edge at every break, no element wider than `widest`, and each halved until no criterion objects."""
         inner = np.unique(np.concatenate([np.ravel(ages) for ages in (*breaks, [start])]))
-        inner = inner[(inner > start + 1e-9) & (inner < end - 1e-9)]
-        mesh = cls(np.concatenate([[start], inner[np.diff(inner, prepend=start) > 1e-9], [end]]))
+        inner = inner[(inner > start + _SAME_AGE) & (inner < end - _SAME_AGE)]
+        mesh = cls(np.concatenate([[start], inner[np.diff(inner, prepend=start) > _SAME_AGE], [end]]))
         edges, criteria = mesh.divided(np.ceil(mesh.widths / widest - 1e-9)).edges, tuple(criteria)
-        for _ in range(24):
+        for _ in range(_MOST_HALVINGS):
             work.check()
             left, right = edges[:-1], edges[1:]
             wide = np.zeros(len(left), dtype=bool)
             for criterion in criteria:
                 wide |= criterion(left, right)
-            wide &= right - left > 1e-7
+            wide &= right - left > _NARROWEST
             if not wide.any():
                 break
             edges = np.sort(np.concatenate([edges, (left + right)[wide] / 2]))
@@ -98,7 +106,7 @@ def hazard_resolved(hazard: Curve, start: float = 0.0) -> Criterion:
     def too_wide(left: Array, right: Array) -> Flags:
         before = hazard.integral(left)
         fall = hazard.integral(right) - before
-        return (fall > 2) & (fall < 1e5) & (before - origin < 25)
+        return (fall > _MOST_FALL) & (fall < _JUMP) & (before - origin < _GONE)
 
     return too_wide
 
@@ -108,8 +116,8 @@ def duration_resolved(rate: Curve) -> Criterion:
 
     def too_wide(left: Array, right: Array) -> Flags:
         width = right - left
-        first, last = rate(left + 1e-3 * width) * width + 3, rate(right - 1e-3 * width) * width + 3
-        return np.maximum(first, last) > 2 * np.minimum(first, last)
+        first, last = rate(left + _INSIDE * width) * width + _SLOW, rate(right - _INSIDE * width) * width + _SLOW
+        return np.maximum(first, last) > _MOST_CHANGE * np.minimum(first, last)
 
     return too_wide
 
@@ -120,8 +128,8 @@ def graded(rate: Callable[[Array], Array], breaks: Array, start: float) -> Crite
 
     def too_wide(left: Array, right: Array) -> Flags:
         width = right - left
-        since = left - origins[np.searchsorted(origins, left + 1e-9) - 1]
-        return (rate(right - 1e-3 * width) * width > 6) & (width > 1.01 * since)
+        since = left - origins[np.searchsorted(origins, left + _SAME_AGE) - 1]
+        return (rate(right - _INSIDE * width) * width > _MOST_DECAY) & (width > 1.01 * since)
 
     return too_wide
 

@@ -25,7 +25,24 @@ Image = Callable[[Array, float], tuple[Array, Array, Array]]
 # groups do not mix it leads the path onto the branch on which all that can be infected are.
 _LEAK = 1e-11
 _FLAT = 1e-8  # a slope in log strength below this is rounding, not a direction
+_OVERFLOW = 300  # a logarithm beyond which products overflow
+_VANISHED = 25  # a branch that falls this far below its start, in logarithms, has met the infection-free state
+
+# Newton's method.
+_TOLERANCE, _ITERATIONS = 1e-7, 12
+_LONGEST_CORRECTION = 2  # in logarithms
+# A step only has to land near the branch, as all that is reported is corrected again. What is left is this squared.
+_STEP_TOLERANCE, _STEP_ITERATIONS = 3e-4, 5
+
+# The length of a step follows its miss: how far the branch has curved away from the tangent.
 _MAX_STEPS = 4000
+_AIMED_MISS, _WORST_MISS = 0.08, 0.12
+_AIMED_BEND, _WORST_BEND = 0.14, 0.2  # the miss over the step
+_SAFETY, _MOST_GROWTH = 0.8, 2.0
+_SHORTEST_STEP, _LONGEST_STEP, _LONGEST_IN_STRENGTH = 1e-7, 3.0, 0.7
+_NO_ROOM_FOR_FOLDS = 0.01  # a step too short to hide a pair of them
+_UPRIGHT, _NEAR_TURN = 1e-4, 0.3  # slopes of log strength: too small to judge, and a dip against those at the ends
+_CLOSED = 0.05  # a path that passes within this share of a step of its start is a loop
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +85,16 @@ def _in_logarithms(x: Array, matrix: Array, right: Array) -> float:
     return largest
 
 
-def correct(image: Image, guess: Array, normal: Array, iterations: int = 8, tolerance: float = 1e-7) -> Point | None:
+def correct(
+    image: Image, guess: Array, normal: Array, iterations: int = _ITERATIONS, tolerance: float = _TOLERANCE
+) -> Point | None:
     """Newton's method in the plane through `guess` across `normal`. The tangent points along `normal`."""
     work.check()
     x, size = guess.copy(), len(guess) - 1
     matrix, right = np.empty((size + 1, size + 1)), np.zeros((size + 1, 2))
     matrix[size], right[size, 1] = normal, 1
     for _ in range(iterations):
-        if x.max() > 300:
+        if x.max() > _OVERFLOW:
             return None
         scales = np.exp(x)
         right[:size, 0], matrix[:size, :size], matrix[:size, size] = image(scales[:size], scales[size])
@@ -84,13 +103,13 @@ def correct(image: Image, guess: Array, normal: Array, iterations: int = 8, tole
         length, steepest = np.abs(solution).max(axis=0).tolist()
         if singular or not math.isfinite(length):
             return None
-        x += solution[:, 0] / max(1, length / 2)
+        x += solution[:, 0] / max(1, length / _LONGEST_CORRECTION)
         if length < tolerance or residual < 1e-14:
             return Point(x, solution[:, 1] / steepest)
     return None
 
 
-def at_strength(image: Image, guess: Array, iterations: int = 12) -> Point | None:
+def at_strength(image: Image, guess: Array, iterations: int = _ITERATIONS) -> Point | None:
     """Newton's method with the strength held."""
     return correct(image, guess, np.eye(len(guess))[-1], iterations)
 
@@ -106,7 +125,7 @@ def between(image: Image, first: Point, second: Point, share: float) -> Point:
     """The point of the branch that lies `share` of the way from one point to the next."""
     if share in (0, 1):
         return second if share else first
-    point = correct(image, _hermite(first, second, share), second.x - first.x, 12)
+    point = correct(image, _hermite(first, second, share), second.x - first.x)
     if point is None:
         raise SolverError(f"The endemic state could not be found near strength {first.strength:.4g}.")
     return point
@@ -115,16 +134,25 @@ def between(image: Image, first: Point, second: Point, share: float) -> Point:
 def _may_hide_folds(first: Point, second: Point, step: float) -> bool:
     """Whether the strength, as a cubic along this step, comes close to turning back and forth."""
     start, end = first.tangent[-1], second.tangent[-1]
-    if start * end <= 0 or min(abs(start), abs(end)) < 1e-4:
+    if step <= _NO_ROOM_FOR_FOLDS or start * end <= 0 or min(abs(start), abs(end)) < _UPRIGHT:
         return False
     middle = 1.5 * (second.x[-1] - first.x[-1]) / step - (start + end) / 4
-    return bool(middle / start < 0.3 * min(1, end / start))
+    return bool(middle / start < _NEAR_TURN * min(1, end / start))
 
 
 def _fold(image: Image, first: Point, second: Point) -> Point:
-    share = brentq(lambda s: between(image, first, second, s).tangent[-1], 0, 1, xtol=1e-7)
+    share = brentq(lambda s: between(image, first, second, s).tangent[-1], 0, 1, xtol=_TOLERANCE)
     point = between(image, first, second, min(max(share, 1e-6), 1 - 1e-6))
     return Point(point.x, point.tangent, fold=True)
+
+
+def _curving(points: list[Point], step: float) -> Array | float:
+    """How far the next point will lie off the tangent if the branch bends as it just did. It saves a correction."""
+    if len(points) < 2 or points[-2].fold:
+        return 0.0
+    tangent, back = points[-1].tangent, points[-2].x - points[-1].x
+    along = back @ tangent / (tangent @ tangent)
+    return (back - along * tangent) * (step / along) ** 2 if along else 0.0
 
 
 def trace(image: Image, start: Point, reach: float) -> tuple[list[Point], bool]:
@@ -132,14 +160,14 @@ def trace(image: Image, start: Point, reach: float) -> tuple[list[Point], bool]:
     points, step = [start], 1.0
     for _ in range(_MAX_STEPS):
         last = points[-1]
-        if last.strength > reach or last.x[:-1].max() < start.x[:-1].max() - 25:
+        if last.strength > reach or last.x[:-1].max() < start.x[:-1].max() - _VANISHED:
             return points, True
         guess = last.x + step * last.tangent
-        point = correct(image, guess, last.tangent, 5, 1e-4)
+        point = correct(image, guess + _curving(points, step), last.tangent, _STEP_ITERATIONS, _STEP_TOLERANCE)
         miss = math.inf if point is None else float(np.abs(point.x - guess).max())
-        if point is None or miss > min(0.12, 0.2 * step) or (step > 0.01 and _may_hide_folds(last, point, step)):
+        if point is None or miss > min(_WORST_MISS, _WORST_BEND * step) or _may_hide_folds(last, point, step):
             step /= 2
-            if step < 1e-7:
+            if step < _SHORTEST_STEP:
                 break
             continue
         slopes = last.tangent[-1], point.tangent[-1]
@@ -147,11 +175,12 @@ def trace(image: Image, start: Point, reach: float) -> tuple[list[Point], bool]:
             points.append(_fold(image, last, point))
         chord = point.x - last.x
         share = (start.x - last.x) @ chord / (chord @ chord)
-        if len(points) > 3 and 0 < share <= 1 and np.abs(last.x + share * chord - start.x).max() < 0.05 * step:
+        if len(points) > 3 and 0 < share <= 1 and np.abs(last.x + share * chord - start.x).max() < _CLOSED * step:
             return [*points, start], True
         points.append(point)
-        step *= min(2.0, 0.8 * math.sqrt(0.08 / (miss + 1e-12)), 0.14 * step / (miss + 1e-12))
-        step = min(step, 3.0, 0.7 / max(abs(slopes[1]), 1e-9))
+        miss += 1e-12
+        step *= min(_MOST_GROWTH, _SAFETY * math.sqrt(_AIMED_MISS / miss), _AIMED_BEND * step / miss)
+        step = min(step, _LONGEST_STEP, _LONGEST_IN_STRENGTH / max(abs(slopes[1]), 1e-9))
     return points, False
 
 

@@ -16,7 +16,32 @@ from .continuation import Point
 from .system import Diagram, System
 
 _CHORD = 0.05  # the longest straight piece of a drawn branch, as a share of the picture
-_SEARCHES = (16, 4)  # starts, for few mixing terms and for many
+_UNSEEN = 1e-3  # a share of the highest prevalence that the picture cannot tell from 0
+_SHORTEST_CHORD = 1e-4  # in logarithms
+
+# The start of the branch.
+_FAINTEST = 1e-6  # with an outside source: the first strength, as a share of the threshold
+_START_STEPS = 40  # of Newton's method
+_TOO_NEAR = 1e-4  # a state this near the threshold, as a share of the way to the first point, is rounding
+_BEYOND = 2  # a branch that was followed to this multiple of a strength is taken to have shown all its states
+
+# The search for branches that the first does not lead to.
+_SEARCHES, _FEW_TERMS = (16, 4), 6  # starts, for up to this many mixing terms and for more
+_KNOTS, _SCATTER = 5, 2.5  # a start differs from a known state by a random curve, with this spread in logarithms
+_SEARCH_STEPS = 14  # of Newton's method
+_TRIVIAL, _DISTINCT = 1e-6, 1e-3  # against a known state: the infection-free one, and another one
+
+_GUESSES = 3  # roots that are polished for a verdict or a period
+_CLEAR = 0.005  # a root further than this from the axis, per year and per unit of frequency, is so on any mesh
+_HALVINGS = 9  # of the step that holds a Hopf point
+_PROBES, _AWAY_FROM_FOLDS = 3, 0.2  # states to check on a finer mesh, and the least slope of log strength at them
+
+
+def _verdict(state: State, loop: stability.Feedback, on_axis: stability.Scan) -> tuple[State, bool]:
+    roots = stability.polish(loop, on_axis, _GUESSES)
+    period = stability.wave_period(loop, on_axis, roots, state.vector)
+    clear = all(abs(root.real) > _CLEAR * (1 + root.imag) for root in roots)
+    return replace(state, stable=on_axis.roots_to_the_right == 0, wave_period=period), clear
 
 
 class SteadySystem(System):
@@ -47,22 +72,22 @@ class SteadySystem(System):
     @lazy
     def _path(self) -> tuple[list[Point], bool]:
         if self.outside_source:
-            strength = 1e-6 * min(self.reach, self.critical or math.inf)
+            strength = _FAINTEST * min(self.reach, self.critical or math.inf)
             guess = continuation.coordinates(np.abs(self.image(0 * self.onset(), strength)[0]), strength)
-            start = continuation.at_strength(self.image, guess, 30)
+            start = continuation.at_strength(self.image, guess, _START_STEPS)
         elif self.critical is None:
             return [], True
         else:
             vector = self.onset()
             guess = continuation.coordinates(vector, self.critical)
-            start = continuation.correct(self.image, guess, np.append(vector / vector.max(), 0), 40)
+            start = continuation.correct(self.image, guess, np.append(vector / vector.max(), 0), _START_STEPS)
         if start is None:
             raise SolverError("The start of the endemic branch could not be found. Let all age groups mix a little.")
         return continuation.trace(self.image, start, self.reach)
 
     def _gave_up(self, strength: float) -> str:
         points, complete = self._path
-        if complete or points[-1].strength > 2 * strength:
+        if complete or points[-1].strength > _BEYOND * strength:
             return ""
         return f"The endemic branch could not be followed beyond strength {points[-1].strength:.4g}."
 
@@ -86,7 +111,7 @@ class SteadySystem(System):
         first = self._path[0][0]
         origin = 0.0 if self.outside_source else self.critical or 0.0
         share = (strength - origin) / ((first.strength - origin) or math.inf)
-        if not 1e-4 * (not self.outside_source) < share <= 1:
+        if not _TOO_NEAR * (not self.outside_source) < share <= 1:
             return []
         guess = continuation.coordinates(first.vector * (1 if self.outside_source else share), strength)
         return [continuation.at_strength(self.image, guess) or Point(guess, first.tangent)]
@@ -94,20 +119,20 @@ class SteadySystem(System):
     @lazy
     def _far(self) -> list[list[Point]]:
         """Pieces of branch that come in from beyond the reach."""
-        strength = self.reach / 2
+        strength = self.reach / _BEYOND
         return self._detached(continuation.crossings(self.image, self._path[0], strength), strength)
 
     def _detached(self, known: list[Point], strength: float) -> list[list[Point]]:
         """Branches that the first does not lead to. Only Newton's method from scattered starts can find them."""
         size = len(known[0].x) - 1 if known else 0
         found, paths, random = list(known), [], np.random.default_rng(0)
-        knots = np.linspace(0, size - 1, min(size, 5))
-        for _ in range(0 if size < 2 else _SEARCHES[size > 6]):
-            scatter = np.interp(np.arange(size), knots, random.normal(0, 2.5, len(knots)))
-            point = continuation.at_strength(self.image, known[0].x + np.append(scatter, 0), 14)
-            if point is None or point.vector.max() < 1e-6 * known[0].vector.max():
+        knots = np.linspace(0, size - 1, min(size, _KNOTS))
+        for _ in range(0 if size < 2 else _SEARCHES[size > _FEW_TERMS]):
+            scatter = np.interp(np.arange(size), knots, random.normal(0, _SCATTER, len(knots)))
+            point = continuation.at_strength(self.image, known[0].x + np.append(scatter, 0), _SEARCH_STEPS)
+            if point is None or point.vector.max() < _TRIVIAL * known[0].vector.max():
                 continue
-            if all(np.abs(point.vector - other.vector).max() > 1e-3 * other.vector.max() for other in found):
+            if all(np.abs(point.vector - other.vector).max() > _DISTINCT * other.vector.max() for other in found):
                 paths.append(continuation.trace_through(self.image, point, self.reach))
                 found += [point, *continuation.crossings(self.image, paths[-1], strength)]
         return paths
@@ -123,16 +148,12 @@ class SteadySystem(System):
 
     def with_verdict(self, state: State, strength: float) -> tuple[State, bool]:
         loop = self.feedback(state.vector, strength)
-        on_axis = stability.scan(loop)
-        roots = stability.polish(loop, on_axis, 3)
-        period = stability.wave_period(loop, roots, state.vector)
-        clear = all(abs(root.real) > 0.005 + 0.005 * root.imag for root in roots)
-        return replace(state, stable=on_axis.roots_to_the_right == 0, wave_period=period), clear
+        return _verdict(state, loop, stability.scan(loop))
 
     def with_stability(self, state: State, strength: float, many: bool = False) -> State:
-        state = self.with_verdict(state, strength)[0]
         loop = self.feedback(state.vector, strength)
         on_axis = stability.scan(loop)
+        state = _verdict(state, loop, on_axis)[0]
         if np.abs(on_axis.values - 1).max() < 1e-12:
             return state  # without feedback a disturbance just ages out, and there is no eigenvalue
         try:
@@ -180,9 +201,9 @@ class SteadySystem(System):
         regular = [
             (p.strength, s)
             for p, s in zip(points, states, strict=True)
-            if abs(p.tangent[-1]) > 0.2 and p.strength <= span[1]
+            if abs(p.tangent[-1]) > _AWAY_FROM_FOLDS and p.strength <= span[1]
         ]
-        probes = tuple(regular[:: -max(1, len(regular) // 3)])
+        probes = tuple(regular[:: -max(1, len(regular) // _PROBES)])
         return Diagram("none", (Arc(*np.array(rows).T),), tuple(special), probes, tuple(warnings))
 
     def _drawn(self, path: list[Point], span: tuple[float, float]) -> tuple[list[Point], list[State]]:
@@ -207,7 +228,7 @@ class SteadySystem(System):
                 ]
             )
             shown = min(first.strength, second.strength) < span[1] and max(first.strength, second.strength) > span[0]
-            if shown and np.abs(change / scales).max() > _CHORD and np.abs(second.x - first.x).max() > 1e-4:
+            if shown and np.abs(change / scales).max() > _CHORD and np.abs(second.x - first.x).max() > _SHORTEST_CHORD:
                 middle = continuation.between(self.image, first, second, 0.5)
                 pending.append((middle, self.observe(middle.vector, middle.strength)))
             else:
@@ -222,7 +243,7 @@ class SteadySystem(System):
         counts = np.full(len(points), np.nan)
         top = max(state.prevalence for state in states)
         for k in reversed(range(len(points))):
-            if k + 1 < len(points) and (points[k].fold or states[k + 1].prevalence < 1e-3 * top):
+            if k + 1 < len(points) and (points[k].fold or states[k + 1].prevalence < _UNSEEN * top):
                 counts[k] = counts[k + 1]
                 continue
             try:
@@ -236,14 +257,14 @@ class SteadySystem(System):
             counts[k] = min(counts[k - 1], counts[k + 1]) if abs(counts[k - 1] - counts[k + 1]) == 1 else counts[k]
         return counts
 
-    def _hopfs(self, first: Point, second: Point, early: float, late: float, depth: int = 9) -> list[SpecialPoint]:
+    def _hopfs(self, first: Point, second: Point, early: float, late: float, depth: int = _HALVINGS) -> list[SpecialPoint]:
         """Bisects to where a pair of eigenvalues crosses the axis."""
         middle = continuation.between(self.image, first, second, 0.5)
         line = self._scan(middle)
         if depth:
             halves = pairwise([(first, early), (middle, line.roots_to_the_right), (second, late)])
             return [hopf for (a, m), (b, n) in halves if abs(m - n) >= 2 for hopf in self._hopfs(a, b, m, n, depth - 1)]
-        roots = stability.polish(self.feedback(middle.vector, middle.strength), line, 3)
+        roots = stability.polish(self.feedback(middle.vector, middle.strength), line, _GUESSES)
         crossing = min((root for root in roots if root.imag > 0), key=lambda root: abs(root.real), default=None)
         point = self._special("hopf", middle, first, second)
         return [replace(point, period=2 * math.pi / crossing.imag) if crossing else replace(point, refined=False)]

@@ -9,6 +9,13 @@ from scipy.optimize import brentq
 from ..numerics import work
 from ..numerics.curves import Array
 
+# The trials that bracket a growth rate. Upwards they start a little above a one-stage model's rate, and then multiply.
+_OVERSHOOT, _SLOWEST_GUESS, _LEAST_GUESS = 1.1, 0.05, 1e-3
+_UPWARDS = 4.0 ** np.arange(24)
+# Downwards they near the slowest exit as shares of it, and then creep past it, per year.
+_NEARING = np.array([0.25, 0.8, 0.97])
+_PAST = 0.01 * 1.5 ** np.arange(32)
+
 
 def radius(matrix: Array) -> float:
     return float(np.abs(np.linalg.eigvals(matrix)).max())
@@ -41,12 +48,11 @@ def growth_rate(discounted: Callable[[float], float], slowest: float) -> float |
     if not -1 < at_zero < 1e290:
         return None
     if at_zero < 0:
-        guess = max(1.1 * (slowest + 0.05) * (1 / (1 + at_zero) - 1), 1e-3)
-        trials = [guess * 4**k for k in range(24)]
+        trials = _UPWARDS * max(_OVERSHOOT * (slowest + _SLOWEST_GUESS) * (1 / (1 + at_zero) - 1), _LEAST_GUESS)
     else:
-        trials = [-slowest * share for share in (0.25, 0.8, 0.97)] + [-slowest - 0.01 * 1.5**k for k in range(32)]
+        trials = -np.concatenate([slowest * _NEARING, slowest + _PAST])
     previous = 0.0
-    for z in trials:
+    for z in trials.tolist():
         if not math.isfinite(shortfall(z)):
             break
         if shortfall(z) * at_zero <= 0:

@@ -9,7 +9,7 @@ from ...numerics.curves import Array
 from ...numerics.lazy import lazy
 from ...solver.threshold import dominant
 from .rates import Transfer
-from .sampled import Sampled
+from .sampled import Sampled, chains
 
 _DRAWN_AGES = 400
 _OVERSHOOT = 1e-3  # a density with less than this share of its area on the other side of 0 has one sign
@@ -90,7 +90,7 @@ class Invasion:
         bearing = part.inheritance[:, :, None] * (at.parents / at.mesh.weights)
         values, at_edges = Adjoint(at.mesh, at.entries, part.order).solve(np.array([caught[part.order], *bearing]))
         gains = part.ports.newborn @ at_edges[:, :, 0].T
-        children = np.linalg.solve(part.unborn(gains[:, 1:]), gains[:, 0])
+        children = chains(gains[:, 1:], gains[:, 0])
         return (
             part.spread(values[0] + np.tensordot(children, values[1:], 1)),
             part.spread(np.tensordot(children, bearing, 1)),

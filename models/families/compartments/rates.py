@@ -90,6 +90,7 @@ class Rates:
         # The compartments after the first in which newborns begin, and their rows of B.
         self.children = 1 + np.flatnonzero(self.births[1:].any(axis=1))
         self.inheritance = self.births[self.children]
+        self.descents = [(child, parent) for child, parent in np.argwhere(self.births > 0).tolist()]
 
     def _transfer(self, number: int) -> Transfer:
         flow, index, curve = self.scenario.flows[number], self.names.index, self.scenario.curve

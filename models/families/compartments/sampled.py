@@ -20,6 +20,13 @@ _AT_ONCE = 1e40
 _RIDGE = 1e-13
 
 
+def chains(births: Array, first: Array) -> Array:
+    """(I − births)⁻¹ first: newborns by compartment, through any number of generations."""
+    if len(births) == 1:
+        return first / (1 + _RIDGE - births[0, 0])
+    return np.linalg.solve((1 + _RIDGE) * np.eye(len(births)) - births, first)
+
+
 class Sampled:
     """The rates at a mesh's nodes."""
 
@@ -43,7 +50,9 @@ class Sampled:
                     self._entry(transfer.origin, transfer.origin)[int(transfer.by_infection)] -= rate
 
     def _entry(self, to: int, origin: int) -> Array:
-        return self.entries.setdefault((to, origin), np.zeros((2, len(self.people))))
+        if (to, origin) not in self.entries:
+            self.entries[to, origin] = np.zeros((2, len(self.people)))
+        return self.entries[to, origin]
 
     def parts(self, transfer: Transfer) -> list[tuple[int, Array]]:
         """(where to, rate at the nodes) for each way that a flow goes."""
@@ -56,32 +65,32 @@ class Sampled:
     def force(self, coefficients: Array) -> Array:
         return self.exposure @ coefficients + self.external
 
-    def _ways(self, without_infection: bool = False) -> list[tuple[int, int]]:
-        """The (to, from) of every flow and birth."""
-        flows = [pair for pair, entry in self.entries.items() if not without_infection or entry[0].any()]
-        return flows + [(int(child), int(parent)) for child, parent in np.argwhere(self.rates.births > 0)]
+    @lazy
+    def _peopled(self) -> set[int]:
+        return set(reached([*self.entries, *self.rates.descents], [0]))
 
     @lazy
     def whole(self) -> "Part":
         """Every compartment that anybody gets to."""
-        return Part(self, reached(self._ways(), [0]))
+        return Part(self, self._peopled)
 
     @lazy
     def active(self) -> "Part":
         """Those of them that bear on infection. Lifelong immunity, for one, does not."""
-        backward = [(origin, to) for to, origin in self._ways() if (to, origin) in self.entries or to]
+        backward = [(origin, to) for to, origin in self.entries]
         # More births into one compartment are fewer into the first, so all that parents pass on counts.
         matter = [0, *np.flatnonzero(self.rates.infected | self.rates.inheritance.any(axis=0))]
-        return Part(self, set(reached(backward, matter)) & set(reached(self._ways(), [0])))
+        return Part(self, set(reached(backward, matter)) & self._peopled)
 
     @lazy
     def uninfected(self) -> "Part":
         """The compartments of the infection-free state."""
-        return Part(self, reached(self._ways(without_infection=True), [0]))
+        timed = [pair for pair, entry in self.entries.items() if entry[0].any()]
+        return Part(self, reached([*timed, *self.rates.descents], [0]))
 
     @lazy
     def infected(self) -> "Part":
-        possible = set(reached(self._ways(), [0])) & set(np.flatnonzero(self.rates.infected).tolist())
+        possible = self._peopled & set(np.flatnonzero(self.rates.infected).tolist())
         return Part(self, possible or [int(self.rates.infected.argmax())])
 
     @lazy
@@ -120,7 +129,9 @@ class Part:
         self._size, self._core, self._parents = rates.size, rates.mixing.core, at.parents
         # Children who begin elsewhere than in the first compartment: one unknown for each such place.
         shares = rates.inheritance[:, self.order]
-        born = shares.any(axis=1) & (np.isin(rates.children, self.order) | (0 in self.order))
+        born = [
+            k for k, child in enumerate(rates.children) if shares[k].any() and (child in self.order or 0 in self.order)
+        ]
         self.inheritance, self.children = shares[born], rates.children[born]
         unit = np.eye(rates.size)[:, self.order]
         self._first = np.vstack([unit[0], unit[self.children] - unit[0]])
@@ -149,12 +160,8 @@ class Part:
         if len(columns) == 1:
             return columns[0]
         born = self.inheritance @ (columns @ self._parents).T
-        newborn = np.linalg.solve(self.unborn(born[:, 1:]), born[:, 0])
+        newborn = chains(born[:, 1:], born[:, 0])
         return columns[0] + (newborn @ columns[1:].reshape(len(newborn), -1)).reshape(columns[0].shape)
-
-    def unborn(self, births: Array) -> Array:
-        """I − `births`, whose inverse adds up chains of births."""
-        return (1 + _RIDGE) * np.eye(len(births)) - births
 
     def loop(self, rates: Array, gain: Array, shifts: Values) -> Values:
         """K(z) on (the force's coefficients, newborns), over a row for prevalence, as `solver.stability` takes it."""
@@ -162,6 +169,7 @@ class Part:
         found = self.system.respond(rates, self.ports, gain, shifts, self._conserved)
         if births:
             found = np.concatenate([found[:, :, births:], found[:, :, :births]], axis=2)
-        with np.errstate(all="ignore"):
-            found[:, :rank] = (self._core @ found.view(float)[:, :rank]).view(found.dtype)
+        numbers = found.view(float)
+        with np.errstate(all="ignore"):  # far to the left the response overflows, which the caller sees
+            numbers[:, :rank] = self._core @ numbers[:, :rank]
         return found

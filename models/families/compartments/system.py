@@ -21,7 +21,7 @@ from ..interface import Solved
 from . import meshes
 from .invasion import Invasion
 from .rates import Rates, rates_of
-from .sampled import Sampled
+from .sampled import Sampled, chains
 from .scenario import Compartments
 
 _STILL = np.zeros(1)  # z = 0
@@ -41,15 +41,15 @@ class CompartmentSystem(SteadySystem):
         self.rates: Rates = rates_of(scenario)
         self.level, self.reach, self.rank = level, reach, len(self.rates.mixing.core)
         self.at = Sampled(self.rates, _mesh(self.rates, reach).divided(2**level))
-        # New infections into each infected compartment, for one unit of force in the infection-free state.
-        self.arrivals = self.at.arrivals(self.at.free)[self.at.infected.order]
-        self.outside_source = bool((self.at.external * self.arrivals).max() > _NO_SPREAD)
-        if len(self.at.infected.children) and radius(self._generation[self.rank :, self.rank :]) > _ENDLESS:
-            raise InputError(
-                "every child of an infected parent is infected and none recovers before having children, so there is "
-                "no threshold. Use a share below 1, or some recovery.",
-                self.births_key,
-            )
+
+    @lazy
+    def arrivals(self) -> Array:
+        """New infections into each infected compartment, for one unit of force in the infection-free state."""
+        return self.at.arrivals(self.at.free)[self.at.infected.order]
+
+    @lazy
+    def outside_source(self) -> bool:  # type: ignore[override]
+        return bool(self.at.external.any() and (self.at.external * self.arrivals).max() > _NO_SPREAD)
 
     def _discounted(self, rate: Array, strength: float) -> Array:
         infected = self.at.infected
@@ -57,7 +57,13 @@ class CompartmentSystem(SteadySystem):
 
     @lazy
     def _generation(self) -> Array:
-        generation = self._discounted(_STILL, 1.0)
+        generation, rank = self._discounted(_STILL, 1.0), self.rank
+        if len(generation) > rank and radius(generation[rank:, rank:]) > _ENDLESS:
+            raise InputError(
+                "every child of an infected parent is infected and none recovers before having children, so there is "
+                "no threshold. Use a share below 1, or some recovery.",
+                self.births_key,
+            )
         return np.where(generation > _NO_SPREAD, generation, 0)
 
     def next_generation(self, strength: float) -> Array:
@@ -69,8 +75,7 @@ class CompartmentSystem(SteadySystem):
         rank = self.rank
         if len(loop) == rank:
             return loop
-        chains = np.linalg.solve(self.at.infected.unborn(loop[rank:, rank:]), loop[rank:, :rank])
-        return loop[:rank, :rank] + loop[:rank, rank:] @ chains
+        return loop[:rank, :rank] + loop[:rank, rank:] @ chains(loop[rank:, rank:], loop[rank:, :rank])
 
     @lazy
     def _type(self) -> tuple[float, Array]:
