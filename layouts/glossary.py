@@ -133,9 +133,43 @@ CHARTS = {
         "higher the point, the faster its waves.",
     ),
     "growth": Entry("Population growth", "How the reproduction number changes as births make the population grow."),
+    "duration": Entry("Age and time since infection", "Who is infected, by age and by how long they have been."),
+    "timing": Entry("When infection is passed on", "How a case's infections are spread over the years since its own."),
+    "aids": Entry("AIDS", "People with AIDS during the run. In this model they no longer infect anyone."),
+    "population": Entry("Population", "The size of the population during the run, which AIDS reduces."),
+    "introductions": Entry(
+        "Introductions",
+        "Runs that start with different numbers infected, to show whether the start decides the outcome.",
+    ),
+    "season": Entry(
+        "The season by age", "Prevalence at each age and time of the year, once the yearly cycle has set in."
+    ),
+    "cycle": Entry("The seasonal cycle", "Prevalence through one period, once the start has been forgotten."),
+    "cycle-incidence": Entry("New infections in the cycle", "Incidence through one period of the seasons."),
+    "swing": Entry(
+        "R₀ and the seasonal swing",
+        "The true reproduction number as the seasons grow stronger, against that of the yearly means.",
+    ),
+    "outbreak-curve": Entry(
+        "Epidemic curve",
+        "New infections each day or week, noticed or not. The dashed curve is the same outbreak without measures; "
+        "shading shows when they hold. Drag the bars beneath it to move them.",
+    ),
+    "outbreak-ages": Entry(
+        "Attack rate by age",
+        "Infections while the outbreak is followed, per 100 people of each age, by age at infection.",
+    ),
+    "outbreak-number": Entry(
+        "Effective reproduction number Rₜ",
+        "The cases that one case would cause if immunity and contacts stayed as they are that day. Above 1 the "
+        "epidemic grows.",
+    ),
     "critical": Entry(
         "Critical coverage by age",
         "The coverage that one dose needs to stop the spread, by the age at which it is given.",
+    ),
+    "infections": Entry(
+        "Infections by coverage", "New infections a year in the long run, as the programme reaches more people."
     ),
     "harm": Entry(
         "Harm by coverage",
@@ -149,6 +183,9 @@ CHARTS = {
     ),
     "susceptibility": Entry("Fitted susceptibility", "How easily each age must be infected to match the survey."),
     "differences": Entry("Differences", "This scenario's run minus a pinned one's, at each age and time."),
+    "contacts": Entry(
+        "Contacts by age", "How many contacts a person of each age has, now and in each pinned scenario."
+    ),
     "mixing-differences": Entry(
         "Change in mixing", "This scenario's mixing as a multiple of a pinned one's, for each pair of ages."
     ),

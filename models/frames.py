@@ -1,6 +1,6 @@
 """Results as tidy tables: one observation a row, one variable a column, and shares as shares."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from functools import singledispatch
 from typing import TYPE_CHECKING, Any
@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .analysis.compare import Comparison
+from .analysis.cycle_branches import CycleBranches
+from .analysis.cycles import Cycles, Irregular
 from .analysis.fitting import Fit
+from .analysis.outbreaks import Course, Outbreak
 from .analysis.regimes import Outcome
 from .analysis.sensitivity import Elasticities
 from .analysis.vaccination import CriticalCurve
@@ -34,6 +37,9 @@ def to_frame(result: Any, *, by_age: bool = False) -> "DataFrame":
     | `compare` | a headline number | an age and a time, with the differences |
     | `elasticities` | a parameter | a parameter and an age |
     | `fit` | the fit | an age of the survey |
+    | `outbreak` | a day, with or without the measures | a band of ages, with or without them |
+    | `cycles` | a periodic solution | |
+    | `cycle_branches` | a point of a branch of cycles, or a doubling or fold | |
     | `regime_map` | a point | |
 
     Times and ages are in years, rates are per year, and `error` columns are relative. The result's warnings and
@@ -124,6 +130,10 @@ def _surfaces(run: Run) -> Table:
     return _grid(("time", run.surface_times), ("age", run.ages), run.surfaces)
 
 
+def _verdict(stable: float) -> bool | None:
+    return None if np.isnan(stable) else bool(stable)
+
+
 def _arcs(branch: Branch) -> Iterable[Row]:
     for number, arc in enumerate(branch.arcs, 1):
         for k, value in enumerate(arc.value):
@@ -133,7 +143,7 @@ def _arcs(branch: Branch) -> Iterable[Row]:
                 "value": value,
                 "prevalence": arc.prevalence[k],
                 "mean_age_at_infection": arc.mean_age_at_infection[k],
-                "stable": None if np.isnan(arc.stable[k]) else bool(arc.stable[k]),
+                "stable": _verdict(arc.stable[k]),
             } | ({"lowest": arc.cycle[0][k], "highest": arc.cycle[1][k]} if arc.cycle else {})
 
 
@@ -196,6 +206,53 @@ def _fit(found: Fit) -> list[Row]:
 @_by_age.register
 def _residuals(found: Fit) -> Table:
     return {"age": found.ages, "fitted": np.interp(found.ages, *found.curve), "residual": found.residuals}
+
+
+def _courses(found: Outbreak, columns: Callable[[Course], Mapping[str, Array]]) -> Table:
+    """The same columns for the epidemic as it is and, under them, without its measures."""
+    courses = (found.course, found.without) if found.without else (found.course,)
+    tables = [dict(columns(course)) for course in courses]
+    for table, name in zip(tables, ("with measures", "without measures")[-len(tables) :], strict=True):
+        table["course"] = np.full(len(next(iter(table.values()))), name)
+    return {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
+
+
+@_table.register
+def _outbreak(found: Outbreak) -> Table:
+    def columns(course: Course) -> dict[str, Array]:
+        number = np.interp(found.days, found.reproduction_days, course.reproduction)
+        counts = {"new_infections": course.daily, "infected": course.infected, "cumulative": course.cumulative}
+        return {"day": found.days, **counts, "reproduction_number": number}
+
+    return _courses(found, columns)
+
+
+@_by_age.register
+def _attack_rates(found: Outbreak) -> Table:
+    bands = {"from_age": found.bands[:-1], "to_age": found.bands[1:], "people": found.band_people}
+    return _courses(found, lambda course: bands | {"attack_rate": course.attack_rates})
+
+
+@_table.register
+def _cycles(found: Cycles) -> Table:
+    names = ("period", "seasons", "mean", "low", "high", "stable", "error")
+    return _columns(names, [[getattr(cycle, name) for name in names] for cycle in found.cycles])
+
+
+@_table.register
+def _irregular(found: Irregular) -> Table:
+    return {"time": found.times, "prevalence": found.prevalence}
+
+
+@_table.register
+def _cycle_branches(found: CycleBranches) -> list[Row]:
+    points = [
+        {"kind": "cycle", "arc": number, "turns": arc.turns, "stable": _verdict(arc.stable[k])}
+        | {name: getattr(arc, name)[k] for name in ("strength", "period", "mean", "low", "high")}
+        for number, arc in enumerate(found.arcs, 1)
+        for k in range(len(arc.strength))
+    ]
+    return [*points, *map(_scalars, found.special)]
 
 
 @_table.register

@@ -11,7 +11,7 @@ from ..errors import InputError, SolverError
 from ..results import Branch, Run, State, Summary
 from ..scenario.base import Scenario
 from ..scenario.demography import population
-from . import endemic, runs, sweeps, vaccination
+from . import cycles, endemic, outbreaks, runs, sweeps, vaccination
 
 Unit = Literal["", "share", "count"]
 
@@ -51,6 +51,14 @@ class Quoted:
     def run(self) -> Run:
         return _trusted(runs.simulate(self.scenario))
 
+    @cached_property
+    def outbreak(self) -> outbreaks.Outbreak:
+        return _trusted(outbreaks.outbreak(self.scenario))
+
+    @cached_property
+    def attracting(self) -> tuple[cycles.Cycle, ...]:
+        return _trusted(cycles.cycles(self.scenario)).attracting
+
     def state(self, number: float | None = None) -> State:
         """By rising prevalence from 1; or the one in the headline, the most prevalent of the stable ones if any."""
         states = self.summary.states
@@ -87,6 +95,18 @@ def _of_state(read: Callable[[State], float | None], unit: Unit = "") -> Callabl
     return lambda solved, number=None: _amount(read(solved.state(number)), solved.state(number).error, unit)
 
 
+def _of_cycle(read: Callable[[cycles.Cycle], float], unit: Unit = "") -> Callable[..., Amount]:
+    def measure(solved: Quoted, number: float = 1) -> Amount:
+        cycle = _numbered(solved.attracting, number)
+        return Amount(read(cycle), cycle.error, unit)
+
+    return measure
+
+
+def _of_outbreak(read: Callable[[outbreaks.Outbreak], float], unit: Unit) -> Callable[[Quoted], Amount]:
+    return lambda solved: Amount(read(solved.outbreak), solved.outbreak.error, unit)
+
+
 def _count(read: Callable[[Quoted], int]) -> Callable[[Quoted], Amount]:
     return lambda solved: Amount(int(read(solved)), unit="count")
 
@@ -102,7 +122,7 @@ def _over_time(pick: Callable[[Any], float]) -> Callable[[Quoted, float, float],
             raise Absent
         values = np.interp(np.linspace(start, end, _SAMPLES), run.times, run.totals["prevalence"])
         value = float(pick(values))
-        # The run's error is relative to prevalence plus a tenth of its peak, so troughs have fewer good digits.
+        # The run's error is relative to at most prevalence plus a tenth of its peak, so troughs have fewer good digits.
         return Amount(value, run.error * (1 + 0.1 * run.totals["prevalence"].max() / max(value, 1e-300)), "share")
 
     return measure
@@ -152,6 +172,13 @@ MEASURES: dict[str, Callable[..., Amount]] = {
     "wave_period": _of_state(lambda state: state.wave_period),
     "season_low": _of_state(lambda state: state.cycle[0] if state.cycle else None, "share"),
     "season_high": _of_state(lambda state: state.cycle[1] if state.cycle else None, "share"),
+    "stable_cycles": _count(lambda solved: len(solved.attracting)),
+    "cycle_period": _of_cycle(lambda cycle: cycle.period),
+    "cycle_low": _of_cycle(lambda cycle: cycle.low, "share"),
+    "cycle_high": _of_cycle(lambda cycle: cycle.high, "share"),
+    "attack_rate": _of_outbreak(lambda found: found.course.attack_rate, "share"),
+    "outbreak_peak": _of_outbreak(lambda found: found.course.peak / found.people, "share"),
+    "peak_day": _of_outbreak(lambda found: found.course.peak_day, "count"),
     "backward": _count(lambda solved: solved.branch.direction == "backward"),
     "folds": _count(lambda solved: len(_special(solved, "fold"))),
     "hopfs": _count(lambda solved: len(_special(solved, "hopf"))),

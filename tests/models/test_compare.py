@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
-from epilexis.models import critical_coverage, elasticities, example, simulate, summarise
-from epilexis.models.analysis.compare import compare
-from epilexis.models.analysis.vaccination import critical_by_age, harm, with_dose
+from epilexis.models import elasticities, example, simulate, summarise
+from epilexis.models.analysis.compare import compare, mixings
+from epilexis.models.analysis.inputs import counterpart, differing
+from epilexis.models.analysis.vaccination import harm
+from epilexis.models.scenario.schedules import scaled
 
 
 def rows(found):
@@ -12,13 +14,14 @@ def rows(found):
 
 
 @pytest.mark.parametrize("key", ["spillover", "hiv-persisting", "winter-infection"])
-def test_a_scenario_differs_from_itself_by_exactly_zero(key):
+def test_the_same_epidemic_written_another_way_differs_only_in_its_inputs(key):
     scenario = example(key).replace({"horizon": 3})
-    found = compare(scenario, scenario.replace({"name": "A copy"}))
-    assert found.inputs == found.warnings == ()
-    assert {result.difference for result in found.results.values()} <= {0, None}
-    assert found.results["r0"].difference == 0
-    assert found.surfaces and not any(surface.any() for surface in found.surfaces.values())
+    halved = {"transmission.infectiousness": scaled(scenario.transmission.infectiousness, 0.5)}
+    twin = scenario.replace(halved | {"transmission.strength": 2 * scenario.strength, "name": "A twin"})
+    found = compare(scenario, twin)
+    assert rows(found).keys() == {"transmission.strength", "transmission.infectiousness"} and not found.warnings
+    assert all(abs(each.difference or 0) <= 1e-5 * (each.first or 0) for each in found.results.values())
+    assert found.surfaces and max(np.abs(surface).max() for surface in found.surfaces.values()) < 1e-6
 
 
 def test_differences_are_the_second_minus_the_first_over_the_years_that_both_last(case):
@@ -60,14 +63,24 @@ def test_each_kind_of_input_says_how_it_differs(case):
     assert found["campaign"] == ("none", "from age 1, to age 15, protected 0.5")
 
 
-def test_the_critical_curve_ends_where_full_coverage_just_suffices(case):
-    scenario = case("country-uk-rubella")
-    curve = critical_by_age(scenario)
-    assert np.interp(1, curve.ages, curve.coverages) == pytest.approx(0.79743, abs=2e-4)
-    assert curve.limited and critical_coverage(scenario, curve.ages[-1] + 0.01) is None
-    assert summarise(with_dose(scenario, curve.ages[-1], 1), stability=False).threshold.r0 == pytest.approx(1, abs=1e-3)
-    assert len(critical_by_age(scenario, efficacy=0.5).ages) == 0
-    assert not critical_by_age(scenario.at_strength(0.001)).coverages.any()
+def test_flows_are_matched_by_what_they_join_and_not_by_their_number():
+    first = example("measles")
+    flows = first.to_dict()["flows"]
+    number = next(k for k, flow in enumerate(flows) if (flow["from"], flow["to"]) == ("I", "R"))
+    shuffled = first.replace({"flows": [flows[number] | {"rate": 100}, *flows[:number], *flows[number + 1 :]]})
+    assert [(each.path, each.second) for each in differing(first, shuffled)] == [("flows.0.rate", "100")]
+    assert counterpart(first, f"flows.{number}.rate", shuffled) == "flows.0.rate"
+    assert counterpart(first, f"flows.{number}.rate", example("measles-uk")) is None
+
+
+def test_contacts_by_age_are_those_of_a_reciprocal_matrix(case):
+    # The bands hold a quarter and three quarters of the people, so this matrix is reciprocal as it stands.
+    daily = {"kind": "contacts", "at": [0, 15], "matrix": [[6, 3], [1, 4]]}
+    first = case("sir-constant").replace({"mortality": 0, "max_age": 60, "transmission.mixing": daily})
+    found = mixings(first, first)
+    assert found.daily and found.contacts[0][[0, -1]] == pytest.approx([9, 5])
+    found = mixings(first, first.replace({"transmission.mixing": None}))
+    assert found.rescaled and found.contacts[0][[0, -1]] == pytest.approx([9 / 6, 5 / 6])
 
 
 def test_the_rubella_example_shows_quiet_years_a_return_and_more_harm():

@@ -47,3 +47,18 @@ def test_what_has_no_table_is_refused_in_words():
         to_frame(models.summarise(SCENARIO), by_age=True)
     with pytest.raises(models.InputError, match="not a result"):
         to_frame(3.0)
+
+
+def test_an_outbreak_has_its_days_and_its_ages_with_and_without_measures():
+    calm = {"from": 0.05, "to": 0.2, "contacts": 0.5}
+    found = models.outbreak(models.example("measles").replace({"measures": [calm]}))
+    days = dict(list(found.to_frame().groupby("course")))
+    assert np.array_equal(days["without measures"]["new_infections"], found.without.daily)
+    assert np.array_equal(days["with measures"]["cumulative"], found.course.cumulative)
+    ages = found.to_frame(by_age=True).query("course == 'with measures'")
+    assert np.array_equal(ages["attack_rate"], found.course.attack_rates)
+
+
+def test_a_cycle_is_a_row():
+    found = models.cycles(models.example("winter-infection"))
+    assert found.to_frame()[["period", "high"]].to_numpy().tolist() == [[1, found.cycles[0].high]]
