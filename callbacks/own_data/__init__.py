@@ -1,6 +1,1 @@
 """Own data in: uploads and fitting."""
-
-from . import fitting, upload
-
-TABS = [fitting.TAB]
-TOOLS = [upload.TOOL]

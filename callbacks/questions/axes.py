@@ -90,9 +90,3 @@ clientside_callback(
 )
 
 TOOL = Tool("axis", "", slots={"diagram": axes.DIAGRAM_MENU})
-
-
-def move(request: Request) -> dict[str, Any]:
-    from ...models.analysis.axes import moved
-
-    return {"scenario": moved(request.scenario(), request.number("value"), request.data.get("near")).to_dict()}

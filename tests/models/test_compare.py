@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from epilexis.models import elasticities, example, simulate, summarise
+from epilexis.models import critical_coverage, elasticities, example, simulate, summarise
 from epilexis.models.analysis.compare import compare, mixings
 from epilexis.models.analysis.inputs import counterpart, differing
-from epilexis.models.analysis.vaccination import harm
+from epilexis.models.analysis.vaccination import critical_by_age, harm, with_dose
 from epilexis.models.scenario.schedules import scaled
 
 
@@ -81,6 +81,16 @@ def test_contacts_by_age_are_those_of_a_reciprocal_matrix(case):
     assert found.daily and found.contacts[0][[0, -1]] == pytest.approx([9, 5])
     found = mixings(first, first.replace({"transmission.mixing": None}))
     assert found.rescaled and found.contacts[0][[0, -1]] == pytest.approx([9 / 6, 5 / 6])
+
+
+def test_the_critical_curve_ends_where_full_coverage_just_suffices(case):
+    scenario = case("country-uk-rubella")
+    curve = critical_by_age(scenario)
+    assert np.interp(1, curve.ages, curve.coverages) == pytest.approx(0.79743, abs=2e-4)
+    assert critical_coverage(scenario, curve.ages[-1] + 0.01) is None
+    assert summarise(with_dose(scenario, curve.ages[-1], 1), stability=False).threshold.r0 == pytest.approx(1, abs=1e-3)
+    assert len(critical_by_age(scenario, efficacy=0.5).ages) == 0
+    assert not critical_by_age(scenario.at_strength(0.001)).coverages.any()
 
 
 def test_the_rubella_example_shows_quiet_years_a_return_and_more_harm():

@@ -1,1 +1,0 @@
-from ...layouts.questions.pins import overlaid  # noqa: F401

@@ -1,3 +1,0 @@
-from . import help, present
-
-TOOLS = [present.TOOL, help.TOOL]
