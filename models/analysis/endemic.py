@@ -88,8 +88,13 @@ def _states(scenario: Scenario, thorough: bool) -> tuple[tuple[State, ...], int]
         if all(state.error <= STATE_TOLERANCE for state in found[0]):
             break
     states, level = found
-    cases = system(scenario, level).cases
-    return tuple(replace(state, incidence=float(cases(state, scenario.strength)[1].sum())) for state in states), level
+    return tuple(_with_incidence(state, system(scenario, level), scenario.strength) for state in states), level
+
+
+def _with_incidence(state: State, found_in: System, strength: float) -> State:
+    if state.incidence is not None:
+        return state
+    return replace(state, incidence=float(found_in.cases(state, strength)[1].sum()))
 
 
 def _essentials(scenario: Scenario) -> Scenario:

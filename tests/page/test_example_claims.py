@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from epilexis.callbacks.teaching.formulas import check
-from epilexis.callbacks.teaching.measures import Solved
+from epilexis.layouts.lessons.formulas import check
 from epilexis.models import example, harm_by_coverage, simulate
 from epilexis.models.analysis import systems
+from epilexis.models.analysis.amounts import Quoted
 from epilexis.models.catalogue import examples
 
 LOWER = {"kind": "linear", "at": [0, 1, 6, 15, 40], "values": [0, 0.15, 0.5, 0.5, 1]}
@@ -85,7 +85,7 @@ def test_every_example_has_its_claims_checked():
 
 @pytest.mark.parametrize(("key", "changes", "checks"), CLAIMS, ids=[key for key, _, _ in CLAIMS])
 def test_the_sentence_is_true(key, changes, checks):
-    before, now = Solved(example(key)), Solved(example(key).replace(changes))
+    before, now = Quoted(example(key)), Quoted(example(key).replace(changes))
     assert [text for text in checks if not check(text)(before, now)] == []
 
 
