@@ -19,8 +19,8 @@ from ...models.analysis.fitting import sir_family
 from ...models.families.interface import MODELS
 from ...models.scenario.demography import population
 from ...models.tables import KINDS, Ambiguous, Reading, read_table
-from ...models.tables.contacts import Population
-from ...models.tables.files import OPTIONS
+from ...models.tables.choose.contacts import Population
+from ...models.tables.choices import OPTIONS
 from ..lanes import Request, lane
 
 TOOL = Tool("data", "Data", html.Div(id="data-body"), size="52rem")

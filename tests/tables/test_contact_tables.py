@@ -81,8 +81,8 @@ def test_a_transposed_matrix_is_noticed_and_can_be_turned(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (LAYOUTS["both labels"].replace("2.5", "NA"), "row 2, column 3.*missing"),
-        (LAYOUTS["both labels"].replace("2.5", "-2"), "row 2, column 3"),
+        (LAYOUTS["both labels"].replace("2.5", "NA"), "row 2, column C.*missing"),
+        (LAYOUTS["both labels"].replace("2.5", "-2"), "row 2, column C"),
         (square(["", *LABELS], LABELS, MATRIX[:2]), "square"),
         (square(None, None, MATRIX[:2]), "square"),
         (square(["", "0-9", "10-17", "18+"], LABELS), "same age groups"),

@@ -51,7 +51,8 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout_gives_the_same_counts(read, layout):
     reading = read("survey", LAYOUTS[layout])
-    assert reading.value == SURVEY
+    banded = layout in ("bands", "bounds", "n/N", "interval", "turned")
+    assert reading.value == SURVEY | ({"width": [5] * 3} if banded else {})
     assert reading.summary == {"positive": 17, "total": 32}
 
 
@@ -107,7 +108,7 @@ def test_counts_are_whole_so_a_mark_groups_thousands(read, thousands):
         ("age,pos,tot\n1,2,5\n-3,1,5\n", "row 3.*not an age"),
         ("age,pos\n1,2\n2,7\n", "number tested"),
         ("age,titre\n1,20.5\n2,700\n", "Titres"),
-        (people("age,status", "{age},{r}", "1", "2"), "gives the results"),
+        (people("age,status", "{age},{r}", "1", "2"), "no plain results"),
         (LAYOUTS["people"] + "35,1,7.5,9\n", "row 36.*neither"),
     ],
     ids=range(9),

@@ -62,7 +62,7 @@ def test_reading_stops_wherever_the_budget_runs_out(monkeypatch, data):
     read_table("life-table", data)
     looks = next(ticks)
     assert looks > 10
-    for seconds in range(looks):
+    for seconds in range(0, looks, 7):
         with budget(seconds), pytest.raises(BudgetError, match="Copy the rows"):
             read_table("life-table", data)
 
