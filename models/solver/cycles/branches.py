@@ -198,7 +198,7 @@ class Tracer:
         guess = last + step * direction + step * min(step, 2 * job.chord) * np.array(job.curvature or 0.0)
         if at_edge:
             guess[STRENGTH] = math.log(edge)
-        plane = None if at_edge else Plane(guess, direction)
+        plane = None if at_edge else Plane(guess, direction, last)
         orbit = correct(self.flows(0), guess[PHASES:], plane, max(_SLACK * min(job.step, 0.3), 1))
         bend = float(np.linalg.norm(orbit.place - guess)) / job.step if orbit else math.inf
         return orbit, bend, at_edge
@@ -320,7 +320,7 @@ def _crossing(
     def at(fraction: float) -> Found:
         nearest = min(solved, key=lambda other: abs(other - fraction))
         guess = solved[nearest] + (fraction - nearest) * (after - before)
-        orbit = correct(flow, guess[PHASES:], Plane(guess, direction))
+        orbit = correct(flow, guess[PHASES:], Plane(guess, direction, before))
         if orbit is None:
             raise LostError
         solved[fraction] = orbit.place

@@ -86,10 +86,17 @@ class Spectrum:
 
 
 class Plane(NamedTuple):
-    """Of places."""
+    """The places square to `normal` at `through`. An unforced cycle is kept in step with the one at `previous`."""
 
     through: Array
     normal: Array
+    previous: Array
+
+    def distances(self, place: Array) -> tuple[float, float]:
+        """How far a place is out of step, and how far off the plane."""
+        slope = np.roll(self.through[:PHASES], -1) - np.roll(self.through[:PHASES], 1)
+        lag = slope @ (place - self.previous)[:PHASES] / (np.linalg.norm(slope) or 1)
+        return float(lag), float(self.normal @ (place - self.through))
 
 
 def _place(times: Array, prevalence: Array, unknowns: Array) -> Array:
@@ -175,8 +182,8 @@ def _solve(flow: Flow, guess: Array, plane: Plane | None, force: Array, pace: fl
         missed = precondition(unknowns[:PERIOD] - flow.point(passage.end))
         if plane is None:
             return np.append(missed, [phase @ moved, moved[STRENGTH]])
-        off = plane.normal @ (_place(passage.times, passage.prevalence, unknowns) - plane.through)
-        return np.append(missed, [phase @ moved, off])
+        lag, off = plane.distances(_place(passage.times, passage.prevalence, unknowns))
+        return np.append(missed, [phase @ moved if flow.forcing else lag, off])
 
     return _newton(residual, guess, slack * _TOLERANCE)
 
