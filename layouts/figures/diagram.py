@@ -81,21 +81,6 @@ def _arc(branch: Branch, arc: Arc, x: Array, measure: str, factor: float) -> lis
     return traces
 
 
-def outline(branch: Branch, states: tuple[State, ...], r0_axis: bool = True) -> dict[str, Any]:
-    """A pinned scenario's branch as plain numbers, to lay over whichever diagram is in view."""
-    measures, across = ("prevalence", "mean_age_at_infection"), horizontal(branch, r0_axis)
-    drawn = [
-        {"x": across.shown(arc.value[part]).tolist(), "dash": dash}
-        | {key: getattr(arc, key)[part].tolist() for key in measures}
-        for arc in branch.arcs
-        if not arc.label
-        for part, _, dash in pieces(branch, arc)
-    ]
-    here = {key: [getattr(state, key) for state in states] for key in measures}
-    current = float(across.shown(branch.current))
-    return {"pieces": drawn, "current": current, "here": here | ({} if states else {"prevalence": [0]})}
-
-
 def _upright(x: float, color: str, dash: str, **more: Any) -> dict[str, Any]:
     style = {"color": color, "width": 1, "dash": dash}
     return {

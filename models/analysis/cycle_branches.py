@@ -1,32 +1,40 @@
 """Periodic solutions along the strength: from Hopf points, or from the seasonal cycle, through doublings and folds."""
 
 import math
+import time
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
 
+from ..errors import BudgetError
 from ..families.interface import MODELS
 from ..numerics.curves import Array
 from ..results import SpecialPoint, State
 from ..scenario.base import STRENGTH, Scenario, Sweep
 from ..solver.cycles import branches, shooting
-from ..solver.cycles.attractor import Found, Search
+from ..solver.cycles.attractor import LONGEST, Search, Wandering
 from ..solver.cycles.branches import Follow, Kind, Line, Progress, Row, Tracer
 from ..solver.cycles.flow import Flow, LostError
+from ..solver.cycles.shooting import Orbit
 from ..tabular import Tabular
 from . import systems
 from .branches import against_strength
-from .cycles import Cycles, cycles, doubts, refined
+from .cycles import Cycle, Cycles, cycles, doubts, essentials, kicked, refined, searched
 from .flows import Flows, flows_for, mean_state, season_of, seasonal_cycle
 
 _ABOVE_THRESHOLD = 1.15  # where the seasonal cycle is picked up. Nearer, it is slow to find and too small to see
 _LOWEST = 0.05  # of the span's top, where there is no threshold
 _DOUBTFUL = 0.05  # a band that moves by more than this on the finer grid is warned of
 _SAME = 0.02
-_JOBS_A_BRANCH = 25  # roughly, for the progress bar
+_KICKS = (0.05, 1e-3, 1e-4)  # as in `cycles`
+_SECONDS_A_CALL = 0.25
+_JOBS_A_BRANCH = 15  # roughly, for the progress bar
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,49 +209,77 @@ def cycle_branches(scenario: Scenario) -> CycleBranches:
     return _result(tracer.progress) if tracer else CycleBranches()
 
 
-def all_cycles(scenario: Scenario) -> Cycles:
-    """`cycles`, with those too at which the branches cross the scenario's strength."""
-    known, key = cycles(scenario), _key(scenario)
+def _crossings(scenario: Scenario) -> Iterator[tuple[Flows, Orbit]]:
+    """The cycles at which the branches pass the scenario's strength."""
+    key = _key(scenario)
     if scenario.strength == 0 or (tracer := key and _traced(key)) is None:
-        return known
-    flow, found, level = tracer.flows(0), list(known.cycles), math.log(scenario.strength)
-    search = Search(flow, scenario.strength, 0.0)
+        return
+    level = math.log(scenario.strength)
     for before, after in tracer.chords:
         share = (level - before[shooting.STRENGTH]) / ((after - before)[shooting.STRENGTH] or math.inf)
-        if not 0 < share <= 1 or (orbit := shooting.correct(flow, before + share * (after - before))) is None:
-            continue
+        if 0 < share <= 1 + 1e-9 and (orbit := shooting.correct(tracer.flows(0), before + share * (after - before))):
+            yield tracer.flows, shooting.shortest(tracer.flows(0), orbit, LONGEST)
+
+
+def _from_further_starts(scenario: Scenario) -> Iterator[tuple[Flows, Orbit]]:
+    """Under a season, the cycles reached from the scenario's own start and from deep troughs."""
+    if not scenario.averaged or (first := searched(essentials(scenario))) is None:
+        return
+    flow = first.flows(0)
+    search = Search(flow, scenario.strength, season_of(scenario), list(first.found))
+    starts = [
+        flow.dynamics.given_start(scenario),
+        *kicked(flow, flow.dynamics.steady(first.state, first.guide), _KICKS),
+    ]
+    for start in starts:
+        with suppress(LostError):
+            if start is not None and isinstance(search.settle(start), Wandering):
+                break
+    yield from ((first.flows, each.orbit) for each in search.found[len(first.found) :])
+
+
+def all_cycles(scenario: Scenario) -> Cycles:
+    """`cycles`, with those too that lie on the branches, or that more runs reach."""
+    known, added = cycles(scenario), list[Cycle]()
+    for flows, orbit in chain(_from_further_starts(scenario), _crossings(scenario)):
         numbers = np.log((orbit.period, *orbit.levels))
-        if all(np.abs(np.log((c.period, c.mean, c.low, c.high)) - numbers).max() > _SAME for c in found):
-            new: Found = search.add(orbit)
-            found.append(refined(tracer.flows, new)[0])
-    added = tuple(found[len(known.cycles) :])
-    ordered = tuple(sorted(found, key=lambda cycle: cycle.period))
+        others = (np.log((each.period, each.mean, each.low, each.high)) for each in (*known.cycles, *added))
+        if all(np.abs(other - numbers).max() > _SAME for other in others):
+            added.append(refined(flows, orbit))
+    ordered = tuple(sorted((*known.cycles, *added), key=lambda cycle: cycle.period))
     return replace(known, cycles=ordered, warnings=known.warnings + doubts(added))
 
 
-def resume(scenario: Scenario, carried: Any, jobs: int) -> tuple[CycleBranches, dict[str, Any] | None, float]:
-    """`cycle_branches` a few `jobs` at a time, keeping nothing between calls.
+def _work_briefly(plan: _Plan, progress: Progress) -> None:
+    tracer, until = Tracer(plan.flows, plan.span, progress, confirming=False), time.thread_time() + _SECONDS_A_CALL
+    while progress.jobs and time.thread_time() < until:
+        try:
+            tracer.work()
+        except BudgetError:
+            tracer.give_up()
+            return
 
-    Returns the branches so far, plain numbers to pass as `carried` next time, and the share done. `carried` is
-    checked, and the work starts afresh if it is of no use.
+
+def resume(scenario: Scenario, carried: Any, work: bool) -> tuple[CycleBranches, dict[str, Any] | None, float]:
+    """`cycle_branches` a fraction of a second at a time, keeping nothing between calls.
+
+    Returns the branches so far, plain numbers to pass as `carried` next time, and the share done. Without `work` it
+    only reads `carried`. If that is of no use the work starts afresh. Bifurcations are not confirmed on a finer grid.
     """
-    key = _key(scenario)
+    if (key := _key(scenario)) is None:
+        return CycleBranches(), None, 1.0
     try:
         progress = Progress.model_validate(carried)
     except ValidationError:
         progress = None
-    if key is None or (progress is None and not jobs):
-        return CycleBranches(), None, float(key is None)
-    if jobs and (progress is None or progress.jobs):
+    if work and (progress is None or progress.jobs):
         if (plan := _plan(key)) is None:
             progress = Progress()
         elif progress is None or not progress.fits(plan.flows(0)):
             progress = _first_jobs(plan)
         else:
-            tracer = Tracer(plan.flows, plan.span, progress)
-            for _ in range(jobs):
-                if progress.jobs:
-                    tracer.work()
-    assert progress is not None
-    left = sum(_JOBS_A_BRANCH if isinstance(job, Follow) else 2 for job in progress.jobs)
+            _work_briefly(plan, progress)
+    if progress is None:
+        return CycleBranches(), None, 0.0
+    left = sum(_JOBS_A_BRANCH if isinstance(job, Follow) else 1 for job in progress.jobs)
     return _result(progress), progress.model_dump(), progress.steps / (progress.steps + left) if left else 1.0

@@ -1,7 +1,7 @@
 """The periodic solutions of a scenario, forced by a season or not, and what a long run does if none attracts."""
 
 import cmath
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -15,7 +15,7 @@ from ..results import State
 from ..scenario.base import Scenario
 from ..solver.cycles.attractor import LONGEST, Found, Search, Wandering
 from ..solver.cycles.flow import Flow, LostError
-from ..solver.cycles.shooting import Spectrum, correct, spectrum
+from ..solver.cycles.shooting import Orbit, Spectrum, correct, spectrum
 from ..tabular import Tabular
 from . import endemic, systems
 from .flows import Flows, flows_for, mean_state, season_of, seasonal_cycle
@@ -89,8 +89,8 @@ def essentials(scenario: Scenario) -> Scenario:
     return scenario.bare()
 
 
-def _kicked(flow: Flow, steady: Array) -> Iterator[Array]:
-    for kick in _KICKS:
+def kicked(flow: Flow, steady: Array, kicks: Sequence[float]) -> Iterator[Array]:
+    for kick in kicks:
         state = steady.copy()
         state[: flow.equations.infected] *= kick
         yield state
@@ -108,7 +108,7 @@ def _centre(scenario: Scenario) -> tuple[float, State, float] | None:
 
 
 @lru_cache(maxsize=8)
-def searched(scenario: Scenario, starts: int = len(_KICKS)) -> Searched | None:
+def searched(scenario: Scenario) -> Searched | None:
     """None where no cycle is to be expected: no infection persists, or without a season its steady state is stable."""
     if MODELS[scenario.model].dynamics is None or scenario.strength == 0 or (centre := _centre(scenario)) is None:
         return None
@@ -120,7 +120,7 @@ def searched(scenario: Scenario, starts: int = len(_KICKS)) -> Searched | None:
     if flow.forcing and (orbit := seasonal_cycle(flow, steady, scenario.strength)):
         search.add(orbit)
     ends, lost = [], False
-    for start in list(_kicked(flow, steady))[: starts if flow.forcing else 1]:
+    for start in kicked(flow, steady, _KICKS if flow.forcing else _KICKS[:1]):
         try:
             ends.append(search.settle(start))
         except LostError:
@@ -139,9 +139,9 @@ def _confirmed(floquet: Spectrum, coarser: Spectrum) -> tuple[complex, ...]:
     )
 
 
-def refined(flows: Flows, found: Found) -> tuple[Cycle, Flow, Found]:
-    """The cycle on finer grids until two agree; and the last grid's flow, with the solution on it."""
-    flow, orbit, error = flows(0), found.orbit, 1.0
+def refined(flows: Flows, orbit: Orbit) -> Cycle:
+    """The cycle on finer grids, until two agree."""
+    flow, error = flows(0), 1.0
     coarser = flow, orbit
     for level in range(1, _FINEST + 1):
         finer = None
@@ -158,7 +158,7 @@ def refined(flows: Flows, found: Found) -> tuple[Cycle, Flow, Found]:
     turns = round(orbit.period / flow.forcing.period) if flow.forcing else None
     kept = np.unique(np.linspace(0, len(orbit.times) - 1, _POINTS).round().astype(int))
     kept = np.union1d(kept, [orbit.prevalence.argmin(), orbit.prevalence.argmax()])
-    cycle = Cycle(
+    return Cycle(
         turns * flow.forcing.period if flow.forcing and turns else orbit.period,
         *orbit.levels,
         floquet.stable,
@@ -168,7 +168,6 @@ def refined(flows: Flows, found: Found) -> tuple[Cycle, Flow, Found]:
         orbit.times[kept],
         orbit.prevalence[kept],
     )
-    return cycle, flow, Found(orbit, floquet)
 
 
 def _of_periodic_states(scenario: Scenario) -> Cycles:
@@ -182,7 +181,7 @@ def _of_periodic_states(scenario: Scenario) -> Cycles:
     return Cycles(tuple(found))
 
 
-def doubts(found: tuple[Cycle, ...]) -> tuple[str, ...]:
+def doubts(found: Sequence[Cycle]) -> tuple[str, ...]:
     return tuple(
         f"The cycle of {cycle.period:.3g} years has not converged, and may be off by {min(cycle.error, 1):.0%} or more."
         for cycle in found
@@ -196,7 +195,7 @@ def _cycles(scenario: Scenario) -> Cycles:
         return _of_periodic_states(scenario)
     if (search := searched(scenario)) is None:
         return Cycles()
-    found = tuple(sorted((refined(search.flows, each)[0] for each in search.found), key=lambda cycle: cycle.period))
+    found = tuple(sorted((refined(search.flows, each.orbit) for each in search.found), key=lambda cycle: cycle.period))
     result = Cycles(found, warnings=doubts(found))
     if run := search.wandering:
         longest = LONGEST * season_of(scenario) if scenario.averaged else None

@@ -1,7 +1,7 @@
 """A natural history in the form in which cycles are sought, and its linear form for invasion under a season."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,10 +10,12 @@ from ...numerics.curves import Array
 from ...numerics.mesh import Flags
 from ...results import State
 from ...solver.cycles import grid as grids
-from ...solver.cycles.dynamics import Dynamics, Forcing
+from ...solver.cycles.dynamics import CycleState, Dynamics, Forcing
 from ...solver.cycles.equations import Equations, Term, packed, supports
 from ...solver.cycles.grid import Grid, OfAge
+from . import start
 from .rates import Rates
+from .scenario import Shares
 
 if TYPE_CHECKING:
     from .system import CompartmentSystem
@@ -127,19 +129,21 @@ class CompartmentDynamics(Dynamics):
         self.equations = _equations(rates, self.grid, self.order, _terms(rates, self.grid))
         self.fastest, self.forcing = fastest_decay(self.equations), forcing_of(rates)
 
-    def _steady_shares(self, state: State, strength: float) -> Callable[[Array], Array]:
-        return lambda age: _stacked(self.system.shares(state, strength, age), self.rates)
-
-    def steady(self, state: State, strength: float) -> Array:
-        return self.seeded(self._steady_shares(state, strength))
-
-    def seeded(self, shares: OfAge) -> Array:
+    def _on_grid(self, shares: OfAge) -> Array:
         return self.grid.nodal(lambda age: shares(age)[self.order].T).T
 
-    def shares(self, values: Array, state: State, strength: float, age: Array) -> Array:
-        """All compartments at these ages. Those without a row divide the rest as they do in the endemic `state`."""
-        found = self._steady_shares(state, strength)(age)
-        found[self.order] = np.maximum(self.grid.mesh.evaluate(values.T, age).T, 0)
+    def steady(self, state: State, strength: float) -> Array:
+        return self._on_grid(lambda age: _stacked(self.system.shares(state, strength, age), self.rates))
+
+    def given_start(self, scenario: Any) -> Array | None:
+        if not isinstance(scenario.initial, Shares):
+            return None
+        return self._on_grid(lambda age: start._given(self.rates, scenario.initial, age))
+
+    def shares(self, state: CycleState, age: Array) -> Array:
+        """Compartments without a row divide the rest between them as they do in the steady state."""
+        found = _stacked(self.system.shares(state, state.strength, age), self.rates)
+        found[self.order] = np.maximum(self.grid.mesh.evaluate(state.frames[0].T, age).T, 0)
         others = np.setdiff1d(np.arange(len(found)), self.order)
         rest = np.maximum(1 - found[self.order].sum(axis=0), 0)
         found[others] *= rest / np.maximum(found[others].sum(axis=0), 1e-12)

@@ -16,6 +16,14 @@ from ...numerics.curves import Array
 
 # Rows of `Carried.sums`; the first four are tables. As plain ints they would each get their own compiled code.
 PRESSURE, INFECTED, NEW_AIDS, AIDS, SUSCEPTIBLE, INCIDENCE = np.arange(6)
+CUMULATIVE = 6  # the totals have those rows, and this one
+STEPS, RECORDED = range(2)  # of `Carried.counts`
+
+_ITERATIONS = 40  # for the force of infection at the end of a step, at most
+_SETTLED = 5e-5  # the relative change at which they stop
+_REBASINGS = 8  # of the running sums, in each turn of their ring
+_SMALL_HAZARD = 0.02  # below which a series is exact to rounding, and quicker than an exponential
+_TINY_HAZARD = 1e-5  # below which 1 − `_caught` would be lost to rounding
 
 
 class Cells(NamedTuple):
@@ -42,7 +50,8 @@ class Carried(NamedTuple):
     history: Array  # a ring of running sums of new cases: (step, cell)
     force: Array
     sums: Array  # (quantity, cell) now
-    clock: Any  # steps taken, totals written
+    counts: Any  # of steps taken, and of totals recorded
+    cumulative: Array  # one number: new infections a head so far
 
 
 class Spare(NamedTuple):
@@ -55,6 +64,12 @@ class Spare(NamedTuple):
     before: Array  # the force at the start of the step
     coming: Array  # the latest guess of it at the end
     left: Array  # by cohort
+
+
+def carried(susceptible: Array, history: Array) -> Carried:
+    count = len(susceptible)
+    sums = np.zeros((CUMULATIVE, count))
+    return Carried(np.append(0, susceptible), history, np.zeros(count), sums, np.zeros(2, np.int64), np.zeros(1))
 
 
 def spare(count: int) -> Spare:
@@ -147,7 +162,7 @@ def _find_force(cells: Cells, sums: Array, force: Array) -> None:
 @compiled
 def _caught(hazard: float) -> float:
     """(1 − exp(−hazard)) / hazard"""
-    if hazard < 0.02:
+    if hazard < _SMALL_HAZARD:
         return 1 - hazard * (1 / 2 - hazard * (1 / 6 - hazard * (1 / 24 - hazard / 120)))
     return -math.expm1(-hazard) / hazard
 
@@ -157,7 +172,7 @@ def _infect(cohorts: Array, hazard: Array, phase: float, entering: float, left: 
     """One step, with `phase` at its middle: who is `left` susceptible, and the new `cases` by age cell."""
     count, first = len(cases), hazard[0]
     spared = _caught(first)
-    cases[0] = cohorts[0] * first * spared + entering * (1 - spared if first > 1e-5 else first / 2)
+    cases[0] = cohorts[0] * first * spared + entering * (1 - spared if first > _TINY_HAZARD else first / 2)
     left[0] = cohorts[0] * math.exp(-first) + entering * spared
     for j in range(count):
         here, there = (1 - phase) * hazard[j], phase * hazard[min(j + 1, count - 1)]
@@ -169,41 +184,48 @@ def _infect(cohorts: Array, hazard: Array, phase: float, entering: float, left: 
 
 
 @compiled
-def _take_step(cells: Cells, carried: Carried, now: int, spare: Spare) -> None:
-    cohorts, history, force, sums, _ = carried
-    count, per, ring = len(force), cells.steps_per_cell, len(history)
+def _total(cells: Cells, values: Array) -> float:
+    total = 0.0
+    for j in range(len(values)):
+        total += cells.people[j] * values[j]
+    return max(total, 0.0)
+
+
+@compiled
+def _living(cells: Cells, sums: Array) -> float:
+    return _total(cells, sums[SUSCEPTIBLE]) + _total(cells, sums[INFECTED]) + 1e-300
+
+
+@compiled
+def _try_step(cells: Cells, carried: Carried, now: int, spare: Spare) -> bool:
+    """The step under the latest guess of the force at its end, which it improves. True if that had settled."""
+    force, sums, per = carried.force, carried.sums, cells.steps_per_cell
     known, scratch, hazard, cases, before, coming, left = spare
+    for j in range(len(force)):
+        hazard[j] = cells.step * (before[j] + coming[j]) / 2
+    _infect(carried.cohorts, hazard, (now % per + 0.5) / per, 1 / per, left, cases)
+    _place(left, (now % per + 1) / per, sums[SUSCEPTIBLE])
     for table in (PRESSURE, INFECTED):
-        _remember(cells, history, now + 1, table, np.bool_(True), scratch, known[table])
-    for j in range(count):
-        coming[j] = max(2 * force[j] - before[j], 0.0) if now else force[j]
-        before[j] = force[j]
-    for _ in range(40):
-        for j in range(count):
-            hazard[j] = cells.step * (before[j] + coming[j]) / 2
-        _infect(cohorts, hazard, (now % per + 0.5) / per, 1 / per, left, cases)
-        _place(left, (now % per + 1) / per, sums[SUSCEPTIBLE])
-        for table in (PRESSURE, INFECTED):
-            for j in range(count):
-                sums[table, j] = known[table, j]
-                scratch[j] = cells.tables[table, 0, j] * cases[j]
-            _spread(scratch, 0.5 / per, sums[table])
-        _find_force(cells, sums, force)
-        change, total = 0.0, 0.0
-        for j in range(count):
-            change += abs(force[j] - coming[j])
-            total += force[j]
-            coming[j] = force[j]
-        if change <= 5e-5 * total:
-            break
-    moved = int((now + 1) % per == 0)
-    cohorts[0] = 0
-    for j in range(count + 1 - moved):
-        cohorts[j + moved] = left[j]
+        for j in range(len(force)):
+            sums[table, j] = known[table, j]
+            scratch[j] = cells.tables[table, 0, j] * cases[j]
+        _spread(scratch, 0.5 / per, sums[table])
+    _find_force(cells, sums, force)
+    change, total = 0.0, 0.0
+    for j in range(len(force)):
+        change += abs(force[j] - coming[j])
+        total += force[j]
+        coming[j] = force[j]
+    return change <= _SETTLED * total
+
+
+@compiled
+def _add_to_history(history: Array, now: int, cases: Array, scratch: Array) -> None:
+    ring, count = history.shape
     newest, previous = history[(now + 1) % ring], history[now % ring]
     for j in range(count):
         newest[j] = previous[j] + cases[j]
-    if (now + 1) % max(ring // 8, 1) == 0:
+    if (now + 1) % max(ring // _REBASINGS, 1) == 0:
         # Sums that count back from now keep small recent differences exact.
         for j in range(count):
             scratch[j] = newest[j]
@@ -213,40 +235,61 @@ def _take_step(cells: Cells, carried: Carried, now: int, spare: Spare) -> None:
 
 
 @compiled
+def _take_step(cells: Cells, carried: Carried, now: int, spare: Spare) -> None:
+    force, before, living = carried.force, spare.before, _living(cells, carried.sums)
+    for table in (PRESSURE, INFECTED):
+        _remember(cells, carried.history, now + 1, table, np.bool_(True), spare.scratch, spare.known[table])
+    for j in range(len(force)):
+        spare.coming[j] = max(2 * force[j] - before[j], 0.0) if now else force[j]
+        before[j] = force[j]
+    for _ in range(_ITERATIONS):
+        if _try_step(cells, carried, now, spare):
+            break
+    moved = int((now + 1) % cells.steps_per_cell == 0)
+    carried.cohorts[0] = 0
+    for j in range(len(force) + 1 - moved):
+        carried.cohorts[j + moved] = spare.left[j]
+    _add_to_history(carried.history, now, spare.cases, spare.scratch)
+    carried.cumulative[0] += 2 * _total(cells, spare.cases) / (living + _living(cells, carried.sums))
+
+
+@compiled
+def _add_to_maps(sums: Array, early: float, late: float, maps: Array) -> None:
+    """`early` and `late` are the ends of the time that the sums stand for, in columns."""
+    per_row = sums.shape[1] // maps.shape[2]
+    for k in range(int(early), min(int(late) + 1, len(maps))):
+        weight = min(late, k + 1) - max(early, k)
+        for layer, quantity in enumerate((INFECTED, SUSCEPTIBLE, INCIDENCE)):
+            for row in range(maps.shape[2]):
+                for j in range(row * per_row, (row + 1) * per_row):
+                    maps[k, layer, row] += weight * sums[quantity, j]
+
+
+@compiled
 def advance(
     cells: Cells, carried: Carried, spare: Spare, stride: int, totals: Array, column: float, maps: Array, batch: int
 ) -> None:
     """Takes up to `batch` steps. Writes `totals` at every `stride`-th, and adds to the `maps`' columns at each."""
-    sums, force, clock = carried.sums, carried.force, carried.clock
-    count, scratch = len(force), spare.scratch
-    per_row = count // maps.shape[2]
+    sums, force, counts = carried.sums, carried.force, carried.counts
     for _ in range(batch):
-        now = clock[0]
+        now = counts[STEPS]
         if now:
             _take_step(cells, carried, now - 1, spare)
         else:
             for table in (PRESSURE, INFECTED):
-                _remember(cells, carried.history, now, table, np.bool_(False), scratch, sums[table])
+                _remember(cells, carried.history, now, table, np.bool_(False), spare.scratch, sums[table])
             _place(carried.cohorts, 0.0, sums[SUSCEPTIBLE])
             _find_force(cells, sums, force)
-        for j in range(count):
+        for j in range(len(force)):
             sums[INCIDENCE, j] = force[j] * sums[SUSCEPTIBLE, j]
-        early, late = max(now - 0.5, 0) * cells.step / column, (now + 0.5) * cells.step / column
-        for k in range(int(early), min(int(late) + 1, len(maps))):
-            weight = min(late, k + 1) - max(early, k)
-            for layer, quantity in enumerate((INFECTED, SUSCEPTIBLE, INCIDENCE)):
-                for row in range(maps.shape[2]):
-                    for j in range(row * per_row, (row + 1) * per_row):
-                        maps[k, layer, row] += weight * sums[quantity, j]
-        clock[0] += 1
+        _add_to_maps(sums, max(now - 0.5, 0) * cells.step / column, (now + 0.5) * cells.step / column, maps)
+        counts[STEPS] += 1
         if now % stride == 0:
             for table in (NEW_AIDS, AIDS):
-                _remember(cells, carried.history, now, table, np.bool_(False), scratch, sums[table])
+                _remember(cells, carried.history, now, table, np.bool_(False), spare.scratch, sums[table])
             for row in range(len(sums)):
-                total = 0.0
-                for j in range(count):
-                    total += cells.people[j] * sums[row, j]
-                totals[row, clock[1]] = max(total, 0.0)
-            clock[1] += 1
-            if clock[1] == totals.shape[1]:
+                totals[row, counts[RECORDED]] = _total(cells, sums[row])
+            totals[CUMULATIVE, counts[RECORDED]] = carried.cumulative[0]
+            counts[RECORDED] += 1
+            if counts[RECORDED] == totals.shape[1]:
                 return

@@ -116,7 +116,9 @@ class HivDynamics(Dynamics):
         infected = self.durations.nodal(lambda since: other.durations.mesh.evaluate(values[:-1], since))
         return super().adopted(np.vstack([infected, values[-1:]]), other)
 
-    def new_cases(self, values: Array, age: Array) -> Array:
-        """λS at these ages: the density of those infected just now."""
-        newest = self.durations.mesh.evaluate(values[:-1], np.zeros(1))[0]
-        return np.maximum(self.grid.mesh.evaluate(newest, age), 0)
+    def new_cases(self, values: Array, strength: float) -> Array:
+        """λS at the nodes."""
+        model = self.equations
+        living = model.counted @ values @ model.people
+        pressure = model.core @ (model.pressure @ (model.infectiousness @ values))
+        return np.asarray(strength * self.rates.contact(living) * (pressure @ model.exposure) * values[-1])

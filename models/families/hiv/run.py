@@ -1,4 +1,4 @@
-"""An HIV run: the steps and bins, the starting state, and the loop's output as surfaces and totals."""
+"""An HIV run: the steps and bins, and the loop's output as surfaces and totals."""
 
 import math
 from functools import lru_cache
@@ -12,15 +12,37 @@ from ...errors import BudgetError
 from ...numerics.curves import Array
 from ...numerics.mesh import Mesh
 from ...results import Run
-from ...scenario.base import Endemic, Introduced
+from ...scenario.base import Endemic
 from ...solver import stepping
 from . import cohorts
-from .cohorts import Carried, Cells
+from . import start as starts
+from .cohorts import Cells
 from .rates import GONE, Rates, rates_of
+from .start import Start
 from .system import SolvedHiv
 
 _MOST_NUMBERS = 5_000_000
 _MOST_WORK = 2e10  # cells × bins × steps: about half a minute
+_WORK_A_BATCH = 2e7  # between looks at the budget
+_FEWEST_CELLS = 20  # of age, at level 0
+_RECORDS = 1000  # of the totals, at least, between which they are interpolated
+
+# The step at level 0 is the shortest of these.
+_LONGEST_STEP = 0.25  # years
+_FEWEST_STEPS = 40  # in a run
+_GROWTH_A_STEP = 0.15  # of a first outbreak, in its logarithm
+_CASES_A_STEP = 0.4  # that one case may cause within a step, or the iteration for the force of infection is slow
+_HAZARD_A_STEP = 0.2  # of AIDS, from the moment of infection; but it is not allowed to call for more steps than:
+_MOST_STEPS_FOR_AIDS = 4000
+
+# Bins of time since infection.
+_BINS_A_LAG = 6  # at level 0, a bin is this many times narrower than its lag
+_TAIL_HAZARD, _TAIL_CELLS = 6, 3  # beyond this hazard few are left, and a bin may be this many age cells wide
+_MOST_JUMPS = 20  # in infectivity and progression that get edges of their own
+_NEGLIGIBLE = 1e-8  # of a table's largest entry: later bins that are below it are skipped
+_AIDS_POINTS = 1000  # in the convolution that gives survival with AIDS
+_DURATIONS = 2001  # points at which the hazards are tabulated
+_BEYOND_HORIZON = 1.1  # nobody has been infected for longer than a run without a past, but for its last steps
 
 
 def _reached(summed: Array, duration: Array, level: float) -> float:
@@ -34,24 +56,25 @@ def _longest_step(solved: SolvedHiv, rates: Rates, horizon: float) -> float:
     found, mesh = solved.linear(0).threshold(solved.scenario.strength), rates.durations.divided(4)
     hazard = rates.progression.integral(mesh.nodes)
     passed = np.cumsum(mesh.weights * rates.infectivity(mesh.nodes) * np.exp(-rates.slowest * hazard))
-    generation = _reached(found.r0 * passed / (passed[-1] or 1), mesh.nodes, 0.4)
-    to_aids = max(_reached(rates.fastest * hazard, mesh.nodes, 0.2), horizon / 4000)
-    return min(0.25, horizon / 40, 0.15 / max(found.growth_rate or 0, 1e-9), generation, to_aids)
+    generation = _reached(found.r0 * passed / (passed[-1] or 1), mesh.nodes, _CASES_A_STEP)
+    to_aids = max(_reached(rates.fastest * hazard, mesh.nodes, _HAZARD_A_STEP), horizon / _MOST_STEPS_FOR_AIDS)
+    growth = _GROWTH_A_STEP / max(found.growth_rate or 0, 1e-9)
+    return min(_LONGEST_STEP, horizon / _FEWEST_STEPS, growth, generation, to_aids)
 
 
 def _bins(count: int, steps_per_cell: int, level: int, jumps: Array, tail: float) -> Array:
-    """Edges in steps. Bins widen with the lag up to an age cell, or three in the `tail` where few are left."""
+    """Edges in steps. Bins widen with the lag up to an age cell, or several in the `tail` where few are left."""
     edges = [0]
     while edges[-1] < count:
-        widest = steps_per_cell * (3 if edges[-1] > tail else 1)
-        edges.append(edges[-1] + min(max(edges[-1] // (6 * 2**level), 1), widest))
-    marked = np.concatenate([np.floor(jumps), np.ceil(jumps)]) if len(jumps) <= 20 else jumps[:0]
+        widest = steps_per_cell * (_TAIL_CELLS if edges[-1] > tail else 1)
+        edges.append(edges[-1] + min(max(edges[-1] // (_BINS_A_LAG * 2**level), 1), widest))
+    marked = np.concatenate([np.floor(jumps), np.ceil(jumps)]) if len(jumps) <= _MOST_JUMPS else jumps[:0]
     return np.unique(np.minimum(np.concatenate([edges, marked]), count)).astype(np.int64)
 
 
 def _living(rates: Rates, paces: Array, step: float, lags: Array) -> Array:
     """The chance of living with AIDS at each lag, but for other causes of death. Columns are `paces`."""
-    count = min(int(lags[-1]), 1000)
+    count = min(int(lags[-1]), _AIDS_POINTS)
     grid = np.linspace(0, step * lags[-1], count + 1)
     onsets = -np.diff(np.exp(-np.outer(rates.progression.integral(grid), paces)), axis=0)
     hazard = rates.aids_mortality.integral(grid)
@@ -82,50 +105,32 @@ def _tables(rates: Rates, paces: Array, step: float, lags: Array) -> Array:
     return tables
 
 
-def start(solved: SolvedHiv, edges: Array) -> tuple[Array, Array, Array, Array]:
-    """By age cell: the susceptible, the newly infected, the past rate of new cases, and the nudge given to those."""
-    scenario = solved.scenario
-    initial, nobody = scenario.initial, np.zeros(len(edges) - 1)
-    found = solved.start(initial) if isinstance(initial, Endemic) else None
-    if found is None or not isinstance(initial, Endemic):
-        seeded = scenario.model_copy(update={"initial": Introduced()}) if isinstance(initial, Endemic) else scenario
-        seed = np.minimum(seeded.curve("initial.infected").means(edges), 1)
-        return 1 - seed, seed, nobody, nobody + 1
-    state, system = found
-    mesh = Mesh(np.union1d(edges, system.mesh.edges))
-    left = system.by_age(state.vector, scenario.strength, mesh.nodes)[1] * mesh.weights
-    susceptible = np.add.reduceat(left, np.searchsorted(mesh.nodes, edges[:-1])) / np.diff(edges)
-    past = np.maximum(-np.diff(system.by_age(state.vector, scenario.strength, edges)[1]), 0) / np.diff(edges)
-    if initial.nudge == 0:
-        return susceptible, nobody, past, nobody + 1
-    infected = system.infected(state.vector, scenario.strength, (edges[:-1] + edges[1:]) / 2)
-    nudge = np.minimum(initial.nudge, susceptible / (infected + 1e-300))
-    return np.maximum(susceptible - nudge * infected, 0), nobody, past, 1 + nudge
+def _work_a_step(rates: Rates, count: int, bins: int) -> int:
+    """In passes over an age cell: one a bin, four a mixing term, and about twenty for the rest."""
+    return (bins + 4 * rates.rank + 20) * count
 
 
 def _cells(solved: SolvedHiv, rates: Rates, edges: Array, seed: Array, horizon: float, level: int) -> Cells:
     scenario = solved.scenario
     width, count = rates.span / len(seed), len(seed)
     per = math.ceil(width * 2**level / _longest_step(solved, rates, horizon))
-    step, duration = width / per, np.linspace(0, rates.span, 2001)
+    step, duration = width / per, np.linspace(0, rates.span, _DURATIONS)
     hazard = rates.slowest * rates.progression.integral(duration)
     memory = _reached(hazard, duration, GONE)
     memory += _reached(rates.aids_mortality.integral(duration), duration, GONE / 2)
     if not isinstance(scenario.initial, Endemic):
-        memory = min(memory, 1.1 * horizon)
+        memory = min(memory, _BEYOND_HORIZON * horizon)
     length = min(math.ceil(min(memory, rates.span) / step) + 2, count * per)
     paces, pace = np.unique(rates.by_age.means(edges).round(9), return_inverse=True)
     jumps = np.append(rates.infectivity.jumps, rates.progression.jumps)
-    lags = _bins(length, per, level, jumps / step, _reached(hazard, duration, 6) / step)
-    if (
-        max(length, 10 * len(lags)) * count > _MOST_NUMBERS
-        or (len(lags) + 4 * rates.rank + 20) * count * horizon / step > _MOST_WORK
-    ):
+    lags = _bins(length, per, level, jumps / step, _reached(hazard, duration, _TAIL_HAZARD) / step)
+    held = max(length, 10 * len(lags)) * count  # the history, or the five tables and their copies
+    if held > _MOST_NUMBERS or _work_a_step(rates, count, len(lags)) * horizon / step > _MOST_WORK:
         raise BudgetError("This run needs more steps than are allowed. Simulate fewer years, or use slower rates.")
     tables = np.ascontiguousarray(_tables(rates, paces, step, lags)[:, :, pace])
     sizes = np.abs(tables[:, :-1]).max(axis=2)
     halves = step / 2 * np.arange(2 * length + 1)
-    used = len(lags) - 1 - (sizes > 1e-8 * sizes.max(axis=1, keepdims=True))[:, ::-1].argmax(axis=1)
+    used = len(lags) - 1 - (sizes > _NEGLIGIBLE * sizes.max(axis=1, keepdims=True))[:, ::-1].argmax(axis=1)
     people, basis = rates.people.shares(edges), rates.mixing.means(edges)
     return Cells(
         step,
@@ -147,54 +152,64 @@ def _cells(solved: SolvedHiv, rates: Rates, edges: Array, seed: Array, horizon: 
     )
 
 
-def _history(cells: Cells, past: Array, nudge: Array) -> Array:
+def _history(cells: Cells, begun: Start, edges: Array) -> Array:
     """Running sums that end at 0 at t = 0. The row of step −k is the k-th from the end."""
-    length, count = int(cells.lags[-1]), len(past)
+    length, count = int(cells.lags[-1]), len(begun.seed)
     history = np.zeros((length + 2, count))
-    if past.any():
-        for lag in range(length):
-            now = np.minimum(np.arange(count) + round((lag + 0.5) / cells.steps_per_cell), count - 1)
-            history[-1 - lag] = history[-lag] - cells.step * past * nudge[now]
+    if begun.past is not None:
+        lag = np.arange(length)[:, None] + 0.5
+        now = np.minimum(np.arange(count) + np.round(lag / cells.steps_per_cell).astype(int), count - 1)
+        cases = begun.past(*np.broadcast_arrays(-cells.step * lag, (edges[:-1] + edges[1:]) / 2)) * begun.nudge[now]
+        history[2:] = -cells.step * np.cumsum(cases, axis=0)[::-1]
     return history
 
 
+def _totals(rates: Rates, sampled: Array, totals: Array, times: Array) -> dict[str, Array]:
+    with np.errstate(all="ignore"):  # the interpolant divides by slopes, which can be next to nothing
+        at_times = np.maximum(PchipInterpolator(sampled, totals, axis=1)(times), 0)
+    _, infected, new_aids, aids, left, cases, cumulative = at_times
+    size = left + infected + 1e-300
+    return {
+        "prevalence": infected / size,
+        "incidence": cases / size,
+        "susceptible": left / size,
+        "population": rates.size * size,
+        "aids": rates.size * aids,
+        "new_aids": rates.size * new_aids,
+        "cumulative": cumulative,
+    }
+
+
+def _surfaces(maps: Array, cells_a_row: float) -> dict[str, Array]:
+    infected, left, cases = np.maximum(maps.transpose(1, 2, 0), 0) / cells_a_row
+    size = left + infected + 1e-300
+    return {"prevalence": infected / size, "incidence": cases / size, "susceptible": left / size, "remaining": size}
+
+
 def march(solved: SolvedHiv, times: Array, level: int) -> Run:
-    scenario = solved.scenario
     """Second order in the age cell and in the time step; each level halves both."""
-    rates, horizon = rates_of(scenario.structure()), float(times[-1])
-    years = max(math.ceil(rates.span / (2 * stepping.ROW) - 1e-9), 20)
+    rates, horizon = rates_of(solved.scenario.structure()), float(times[-1])
+    years = max(math.ceil(rates.span / (2 * stepping.ROW) - 1e-9), _FEWEST_CELLS)
     count, rows = years * 2**level, years * min(2**level, 2)
     edges = np.linspace(rates.start, rates.end, count + 1)
-    susceptible, seed, past, nudge = start(solved, edges)
-    cells = _cells(solved, rates, edges, seed, horizon, level)
-    carried = Carried(
-        np.append(0, susceptible),
-        _history(cells, past, nudge),
-        np.zeros(count),
-        np.zeros((6, count)),
-        np.zeros(2, np.int64),
-    )
-    stride = max(1, int(horizon / 1000 / cells.step))
-    totals = np.zeros((6, math.ceil(horizon / (stride * cells.step)) + 2))
+    begun = starts.start(solved, edges)
+    cells = _cells(solved, rates, edges, begun.seed, horizon, level)
+    carried = cohorts.carried(begun.susceptible, _history(cells, begun, edges))
+    stride = max(1, int(horizon / _RECORDS / cells.step))
+    totals = np.zeros((cohorts.CUMULATIVE + 1, math.ceil(horizon / (stride * cells.step)) + 2))
     columns = stepping.column_edges(horizon)
     maps, spare = np.zeros((stepping.COLUMNS, 3, rows)), cohorts.spare(count)
-    batch = max(4, int(2e7 / (count * (len(cells.lags) + 4 * rates.rank))))
+    batch = max(1, int(_WORK_A_BATCH / _work_a_step(rates, count, len(cells.lags))))
     stepping.in_batches(
         lambda: cohorts.advance(cells, carried, spare, stride, totals, columns[1], maps, batch),
-        lambda: carried.clock[1] / totals.shape[1],
+        lambda: carried.counts[cohorts.RECORDED] / totals.shape[1],
     )
-
-    sampled = stride * cells.step * np.arange(totals.shape[1])
-    with np.errstate(all="ignore"):  # the interpolant divides by slopes, which can be next to nothing
-        _, infected, new_aids, aids, left, cases = np.maximum(PchipInterpolator(sampled, totals, axis=1)(times), 0)
-    size = left + infected + 1e-300
-    named = {"prevalence": infected / size, "incidence": cases / size, "susceptible": left / size}
-    named |= {"population": rates.size * size, "aids": rates.size * aids, "new_aids": rates.size * new_aids}
-    infected, left, cases = np.maximum(maps.transpose(1, 2, 0), 0) * rows / count
-    size = left + infected + 1e-300
-    surfaces = {"prevalence": infected / size, "incidence": cases / size, "susceptible": left / size, "remaining": size}
-    notes = []
-    if isinstance(scenario.initial, Endemic) and seed.any():
-        notes.append("There is no endemic state to start from, so the run starts with one man in 1,000 newly infected.")
     ages = rates.start + rates.span * (np.arange(rows) + 0.5) / rows
-    return Run(scenario, times, ages, (columns[:-1] + columns[1:]) / 2, surfaces, named, notes=tuple(notes))
+    named = _totals(rates, stride * cells.step * np.arange(totals.shape[1]), totals, times)
+    middles = (columns[:-1] + columns[1:]) / 2
+    return Run(solved.scenario, times, ages, middles, _surfaces(maps, count / rows), named, notes=begun.notes)
+
+
+def start(solved: SolvedHiv, edges: Array) -> tuple[Array, Array, Array, Array]:
+    begun, middles = starts.start(solved, edges), (edges[:-1] + edges[1:]) / 2
+    return begun.susceptible, begun.seed, begun.past(0 * middles, middles) if begun.past else 0 * middles, begun.nudge

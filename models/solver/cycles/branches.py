@@ -164,6 +164,7 @@ class Tracer:
     flows: Callable[[int], Flow]
     span: tuple[float, float]
     progress: Progress
+    confirming: bool = True  # whether bifurcations are found again on the finer grid
     chords: list[tuple[Array, Array]] = field(default_factory=list)  # the steps that this instance took
 
     def work(self) -> None:
@@ -172,9 +173,21 @@ class Tracer:
         if isinstance(job, Follow):
             self._follow(job)
         else:
-            self._check(job) if isinstance(job, Check) else self._locate(job)
+            if isinstance(job, Check):
+                self._check(job)
+            else:
+                self._locate(job)
             self._drop(job)
         self.progress.steps += 1
+
+    def give_up(self) -> None:
+        """Abandons the job in hand, which is too long to do."""
+        job = self.progress.jobs[0]
+        if isinstance(job, Follow):
+            job.widest = []
+            self._finish(job, complete=False)
+        else:
+            self._drop(job)
 
     def _drop(self, job: Follow | Locate | Check) -> None:
         self.progress.jobs = [other for other in self.progress.jobs if other is not job]
@@ -294,7 +307,8 @@ class Tracer:
         for line in lines:
             if line.turns == job.turns and len(line.rows) > 1 and line.rows[-1].strength == reached:
                 line.rows.insert(-1, row.model_copy(update={"stable": line.rows[-1].stable}))
-        progress.jobs.append(job.model_copy(update={"fraction": fraction, "event": len(progress.events)}))
+        if self.confirming:
+            progress.jobs.append(job.model_copy(update={"fraction": fraction, "event": len(progress.events)}))
         progress.events.append(Event(kind=job.kind, at=row))
         if job.kind == "doubling" and 2 * job.turns <= LONGEST and len(lines) < _MOST_BRANCHES:
             unknowns = found.orbit.unknowns + math.log(2) * unit(len(job.after) - PHASES, PERIOD)

@@ -4,18 +4,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from ...numerics.curves import Array
 from ...results import State
 from .equations import Equations
-from .grid import Grid, OfAge
+from .grid import Grid
 
 # Runge–Kutta is stable while rate × step is below 2.78, and ageing across an element acts as a rate of 27.8 / width.
 STABLE_STEP = 2.6
 AGEING = 27.8
+
+NO_CYCLE = "No attracting cycle was found, so the run starts from the endemic state."
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +40,10 @@ class Forcing:
 
 
 class Dynamics(ABC):
-    """A model's equations in time, on a grid that it fits at the given level.
+    """A model's equations in time, on a grid that it fits.
 
-    `width` is the widest that an element may be at each age, at level 0, for the waves that are expected.
+    A model builds it from (system, width, level). `width` is the widest that an element may be at each age, at level 0,
+    for the waves that are expected.
     """
 
     grid: Grid
@@ -53,10 +56,24 @@ class Dynamics(ABC):
     def steady(self, state: State, strength: float) -> Array:
         """An endemic state of the system that this was made from, as (row, node)."""
 
-    def seeded(self, shares: OfAge) -> Array | None:
-        """The state with these shares, by age and compartment, if the model can start from such."""
+    def given_start(self, scenario: Any) -> Array | None:
+        """The state from which the scenario's run starts, if it spells one out."""
         return None
+
+    def shares(self, state: "CycleState", age: Array) -> Array:
+        """Of a model with compartments, the (compartment, age) shares at t = 0."""
+        raise NotImplementedError
 
     def adopted(self, values: Array, other: Self) -> Array:
         """A state of the same model on another grid, on this one."""
         return self.grid.nodal(lambda age: other.grid.mesh.evaluate(values.T, age)).T
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class CycleState(State):
+    """A start on a cycle. As a `State` it is the steady state, at `strength`, that the cycle lies about."""
+
+    dynamics: Dynamics
+    strength: float
+    period: float
+    frames: tuple[Array, ...]  # (row, node), at equal steps through one period from t = 0
