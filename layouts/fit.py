@@ -49,12 +49,13 @@ def test_fields(survey: Survey) -> Block:
 
 
 def freeable(scenario: Scenario, chosen: Sequence[str]) -> dict[str, str]:
-    """What is offered for fitting. Vaccination that reaches nobody, and the risk that defines the strength, are not."""
+    """What is offered for fitting. Idle vaccination is not, nor the weights of 0 and 1 that define the strength."""
     idle = () if scenario.vaccinates else scenario.vaccination_paths
+    weights = (".infection", ".infectiousness")
     return {
         path: each.name
         for path, each in unknowns.freeable(scenario).items()
-        if path in chosen or not (path.startswith(idle) or (path.endswith(".infection") and each.value == 1))
+        if path in chosen or not (path.startswith(idle) or (path.endswith(weights) and each.value in (0, 1)))
     }
 
 
@@ -78,7 +79,9 @@ def estimates(found: Fit) -> Block:
     rows = [["R₀", digits(found.r0_unvaccinated), _span(found.r0_unvaccinated_interval)]]
     if found.scenario.vaccinates:
         rows.append(["Rᵥ, vaccinated", digits(found.r0), _span(found.r0_interval)])
-    return blocks.table("", ("Fitted", "Estimate", "95% interval"), [*rows, *map(_row, found.estimates)])
+    return blocks.table(
+        "Fitted to the survey", ("Parameter", "Estimate", "95% interval"), [*rows, *map(_row, found.estimates)]
+    )
 
 
 def quality(found: Fit) -> Block:

@@ -37,11 +37,6 @@ def _time(years: float, error: float) -> tuple[str, str]:
     return digits(factor * years, error, 2), unit
 
 
-def _small_waves(state: State) -> str:
-    """The period is the eigenvalue's. Waves that have grown large keep a slower time of their own."""
-    return f"small waves {' '.join(_time(state.wave_period, state.error))} apart" if state.wave_period else ""
-
-
 def _outcome_without_a_state(summary: Summary) -> str:
     r0 = summary.threshold.r0
     if summary.scenario.averaged and r0 > 1 + words.ON_THE_EDGE:
@@ -66,9 +61,8 @@ def _outcome(summary: Summary) -> tuple[str, str]:
     if len(states) > 1 and not can_die_out:
         return "Depends on the start", f"{len(states)} states, {len(stable) or 'none'} stable"
     if not stable:
-        waves = _small_waves(states[-1])
-        return ("Oscillates", waves) if waves and not can_die_out else ("Unstable", "")
-    return ("Seasonal cycle", "") if words.swings(stable[0]) else ("Settles", _small_waves(stable[0]))
+        return "Oscillates" if states[-1].wave_period and not can_die_out else "Unstable", ""
+    return "Seasonal cycle" if words.swings(stable[0]) else "Settles", ""
 
 
 def _shown(summary: Summary) -> list[State]:
@@ -123,7 +117,7 @@ def _in_people(summary: Summary) -> list[Tile]:
         return []
     counts = _either([_count(rate * people, error) for rate, error in rates])
     meaning = f"The cases per head, times the {_count(people, 0)} people of {whose}."
-    return [_tile("people", "Cases a year, in people", counts, help=meaning)]
+    return [_tile("people", "In all", counts, "cases a year", help=meaning)]
 
 
 def _count(people: float, error: float) -> str:
@@ -133,9 +127,18 @@ def _count(people: float, error: float) -> str:
     return f"{round(float(f'{people:.2g}')):,}" if people >= 1 else "under 1"
 
 
+def _small_waves(summary: Summary) -> list[Tile]:
+    """The period is the eigenvalue's. Waves that have grown large keep a slower time of their own."""
+    states = summary.states
+    if len(states) != 1 or not states[0].wave_period or summary.scenario.averaged:
+        return []
+    meaning = "The time between peaks near the endemic state. Large epidemics can be further apart."
+    return [_tile("waves", "Small waves every", *_time(states[0].wave_period, states[0].error), help=meaning)]
+
+
 def details(summary: Summary) -> list[Tile]:
     """The lesser numbers."""
-    threshold, found = summary.threshold, _in_people(summary)
+    threshold, found = summary.threshold, [*_in_people(summary), *_small_waves(summary)]
     for label, value in threshold.others.items():
         text = digits(value, threshold.error) if value >= _NEGLIGIBLE_R or value == 0 else f"under {_NEGLIGIBLE_R:g}"
         found.append(_tile("other", label.replace("R0", r_symbol(summary.scenario)), text))

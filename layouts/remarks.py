@@ -37,10 +37,10 @@ def reach(scenario: Scenario) -> Remark | None:
     if r0_text(value, error) == r0_text(assumed, error):
         return None
     crosses = (value > 1) != (assumed > 1)
-    side = f", which is {'above' if value > 1 else 'below'} the threshold" if crosses else ""
+    side = f", {'above' if value > 1 else 'below'} 1" if crosses else ""
     return Remark(
-        f"This assumes that {REACHES[own].lower()}. If {REACHES[other].lower()}, Rᵥ is {r0_text(value, error)}{side}.",
-        "Assume that instead",
+        f"Assumed: {REACHES[own].lower()}. If {REACHES[other].lower()}, Rᵥ is {r0_text(value, error)}{side}.",
+        "Assume that",
         {f"{path}.reach": other for path in reaches},
     )
 

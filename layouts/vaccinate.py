@@ -83,7 +83,7 @@ def verdict(doses: Sequence[Dose], needed: float | None) -> Block:
         return blocks.text(f"Even at full coverage, {what} cannot bring Rᵥ to 1.", "warning")
     each = " each" * (len(doses) > 1)
     verb = "need" if each else "needs"
-    return blocks.text(f"To bring Rᵥ to 1, {what} {verb} {coverage_text(needed)} coverage{each}.", "good")
+    return blocks.text(f"To bring Rᵥ to 1, {what} {verb} {coverage_text(needed)} coverage{each}.")
 
 
 def rate_verdict(factor: float | None) -> Block:
@@ -92,7 +92,7 @@ def rate_verdict(factor: float | None) -> Block:
         return blocks.text("At these ages, no feasible rate of vaccination brings Rᵥ to 1.", "warning")
     if factor == 0:
         return verdict([Dose(age=0, coverage=0)], 0.0)
-    return blocks.text(f"To bring Rᵥ to 1, this programme needs {digits(factor)} times its rate.", "good")
+    return blocks.text(f"To bring Rᵥ to 1, this programme needs {digits(factor)} times its rate.")
 
 
 def reach_table(answers: dict[Reach, Answer], chosen: Reach) -> Block:
@@ -105,7 +105,9 @@ def reach_table(answers: dict[Reach, Answer], chosen: Reach) -> Block:
         ]
         for reach, answer in answers.items()
     ]
-    return blocks.table("", ("Whom the doses reach", "Rᵥ", "Coverage needed", ""), rows)
+    return blocks.table(
+        "Two ways to count several doses", ("Whom the doses reach", "Rᵥ", "Coverage needed", "In this scenario"), rows
+    )
 
 
 def _here(points: Sequence[Point]) -> list[Trace]:

@@ -17,6 +17,7 @@ from .phrases import highest, spans
 
 AGE, TIME = "Age (years)", "Time (years)"
 _LEVEL = 0.01  # a run that moves by less than this share of its peak stays where it is
+_NOTICEABLE = 2.0  # years between two mean ages
 _NEUTRAL = 1e-6  # a year: a disturbance slower than this neither doubles nor halves in any time worth giving
 
 
@@ -52,7 +53,7 @@ def _pyramid(scenario: Scenario) -> list[Chart]:
     if real := pyramids.real_pyramid(scenario):
         series.insert(0, Series(f"{real.country}, {real.year}", real.ages, 100 * real.density, style="bars"))
         caption += f" The real one is {real.mean_age:.0f}."
-        if real.far_from(scenario):
+        if abs(pyramids.mean_age(scenario) - real.mean_age) > _NOTICEABLE:
             caption += f" The model's population differs because {why_ages_differ(scenario, real)}."
     return [Chart("pyramid", "Age structure", AGE, "% of people per year of age", tuple(series), caption=caption)]
 

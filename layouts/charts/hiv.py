@@ -6,7 +6,7 @@ from scipy.interpolate import RegularGridInterpolator
 from ...models import quantities
 from ...models.analysis import runs
 from ...models.families.hiv.kernel import kernel_of
-from ...models.families.hiv.run import start
+from ...models.families.hiv.start import start
 from ...models.families.hiv.system import SolvedHiv
 from ...models.numerics.curves import Array
 from ...models.results import Chart, Series
@@ -40,14 +40,14 @@ def _by_duration(solved: SolvedHiv, time: float | None) -> Chart:
     rates, run = solved.linear().rates, runs.simulate(scenario)
     time = scenario.horizon if time is None else min(max(time, 0), scenario.horizon)
     edges = np.linspace(rates.start, rates.end, len(run.ages) + 1)
-    width, (_, seed, past, nudge) = edges[1] - edges[0], start(solved, edges)
+    width, (_, seed, past, nudge, _) = edges[1] - edges[0], start(solved, edges)
     cases = RegularGridInterpolator(
         (run.ages, run.surface_times), run.surfaces["incidence"] * run.surfaces["remaining"]
     )
     duration = width * (np.arange(4 * len(run.ages)) + 0.5) / 4  # four points to a cell
     then, when = np.broadcast_arrays(run.ages[:, None] - duration, time - duration)
     inside, infected_at = then > rates.start, np.clip(then, *run.ages[[0, -1]])
-    before = np.interp(then, run.ages, past) * np.interp(run.ages - time, run.ages, nudge)[:, None]
+    before = past(when, then) * np.interp(run.ages - time, run.ages, nudge)[:, None] if past else 0.0
     rate = np.where(when >= 0, cases((infected_at, np.clip(when, *run.surface_times[[0, -1]]))), before)
     shares = (rate * inside * rates.free_of_aids(duration, infected_at)).reshape(len(run.ages), -1, 4).mean(axis=2)
     if time < rates.span:

@@ -42,7 +42,7 @@ def fit_charts(found: Fit) -> list[Chart]:
     worst = np.abs(found.residuals).argmax()
     charts = [
         Chart(
-            "fit", f"Fit to {name}", AGE, "Share positive", series,
+            "fit", f"Fit to {name}", AGE, "Share of those tested", series,
             caption=f"{yes:,.0f} of {total:,.0f} are positive. Bars are exact 95% intervals.{bands}",
         ),
         Chart(

@@ -34,7 +34,7 @@ _FASTEST_RATE = 52.0  # a year: no programme reaches people in less than a week,
 _TRIED_AGES = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 5, 8, 12, 20, 35, 60)
 _AGE_TOLERANCE = 0.005  # years
 # Where a span of sufficient ages gets further points: towards its ends, at which the curve is steepest.
-_FILLING = (0.04, 0.15, 0.35, 0.6, 0.85)
+_FILLING = (0.04, 0.15, 0.35, 0.6, 0.8, 0.93)
 _COVERAGES = 13  # endemic states on a chart against coverage
 _STATE_ERROR = 1e-2  # beyond this relative error, an endemic state's cases are not shown
 _NEAR_THRESHOLD = 0.05  # within this of R = 1, a state is so small that only its absolute error can be

@@ -24,7 +24,7 @@ def starts_near_the_state(scenario: Scenario) -> bool:
     disturbed = any(getattr(scenario, key, None) for key in ("campaign", "campaigns", "measures", "programme_from"))
     if disturbed or not isinstance(start, Endemic) or not _SMALL_NUDGE[0] <= start.nudge <= _SMALL_NUDGE[1]:
         return False
-    return start.origin == "endemic" or not scenario.vaccinates
+    return start.origin == "endemic" or (start.origin == "endemic-unvaccinated" and not scenario.vaccinates)
 
 
 def _fate(scenario: Scenario, state: State) -> str:

@@ -64,9 +64,12 @@ class Near(Part):
 
 
 class Endemic(Part):
-    """Of several endemic states, the one closest to `near` is taken; without it, the most prevalent."""
+    """Of several endemic states, the one closest to `near` is taken; without it, the most prevalent.
 
-    origin: Literal["endemic", "endemic-unvaccinated"] = Field(alias="from")
+    "cycle" starts on the attracting cycle: of several, the one whose peak is closest to `near`.
+    """
+
+    origin: Literal["endemic", "endemic-unvaccinated", "cycle"] = Field(alias="from")
     nudge: Annotated[
         Number,
         About(
@@ -81,11 +84,11 @@ if TYPE_CHECKING:
     InitialWithoutImmunity = Initial
 else:
     InitialWithoutImmunity = one_of(
-        "from", {"endemic": Endemic}, untagged=Introduced, expected="the starting share, or "
+        "from", {"endemic": Endemic, "cycle": Endemic}, untagged=Introduced, expected="the starting share, or "
     )
     Initial = one_of(
         "from",
-        {"endemic": Endemic, "endemic-unvaccinated": Endemic},
+        {"endemic": Endemic, "endemic-unvaccinated": Endemic, "cycle": Endemic},
         untagged=Seeded,
         expected="the starting shares, or ",
     )

@@ -1,14 +1,18 @@
 """What each example's sentence says, against the solver. Checks are written as in a lesson."""
 
+import re
+
 import numpy as np
 import pytest
 from epilexis.layouts.lessons.formulas import check
-from epilexis.models import example, harm_by_coverage, simulate
+from epilexis.models import example, harm_by_coverage, simulate, summarise
 from epilexis.models.analysis import systems
 from epilexis.models.analysis.amounts import Quoted
+from epilexis.models.analysis.vaccination import with_coverage
 from epilexis.models.catalogue import examples
 
 LOWER = {"kind": "linear", "at": [0, 1, 6, 15, 40], "values": [0, 0.15, 0.5, 0.5, 1]}
+AT_SIX = "transmission.susceptibility.values.1"
 SWING = "season.transmission_amplitude"
 UNSTABLE_BETWEEN_HOPFS = ["hopfs == 2", "hopf_r0(1) < r0 < hopf_r0(2)", "states == 1", "stable_states == 0"]
 
@@ -79,8 +83,33 @@ CLAIMS = [
 ]
 
 
+DISEASES = ["measles", "rubella", "mumps", "varicella", "pertussis", "rsv", "hepatitis-b"]
+
+
+def state(scenario):
+    summary = summarise(scenario, stability=False)
+    return summary.threshold.r0, summary.states[-1].mean_age_at_infection
+
+
+@pytest.mark.parametrize("key", DISEASES)
+def test_a_disease_has_the_r0_that_it_says(key):
+    if stated := re.search(r"R₀ (?:starts at|is set to) ([\d.]*\d)", examples()[key].look_at):
+        assert state(example(key))[0] == pytest.approx(float(stated[1]), rel=2e-3)
+    else:
+        assert "R₀" in examples()[key].look_at and "illustrative" in examples()[key].look_at
+
+
+def test_the_suggested_drag_lowers_measles_r0_and_its_cases_get_older():
+    (r0, age), (lower, older) = map(state, [example("measles"), example("measles").replace({AT_SIX: 0.5})])
+    assert lower < 0.95 * r0 and older > 1.1 * age
+
+
+def test_vaccination_moves_mumps_to_adults():
+    assert state(example("mumps"))[1] < 10 and state(with_coverage(example("mumps"), 0.9))[1] > 18
+
+
 def test_every_example_has_its_claims_checked():
-    assert {key for key, _, _ in CLAIMS} == set(examples())
+    assert {key for key, _, _ in CLAIMS} | set(DISEASES) == set(examples())
 
 
 @pytest.mark.parametrize(("key", "changes", "checks"), CLAIMS, ids=[key for key, _, _ in CLAIMS])

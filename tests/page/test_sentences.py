@@ -178,8 +178,8 @@ def remarks(scenario):
 def test_the_other_reach_stands_beside_the_result():
     dosed = example("measles-uk").replace({"vaccination": DOSES})
     (remark,) = remarks(dosed)
-    assert "finds people afresh. If the same people get each dose, Rᵥ is 2.46, which is above" in remark.text
-    assert "Rᵥ is 0.811, which is below" in remarks(dosed.replace(remark.changes))[0].text
+    assert "finds people afresh. If the same people get each dose, Rᵥ is 2.46, above 1" in remark.text
+    assert "Rᵥ is 0.811, below 1" in remarks(dosed.replace(remark.changes))[0].text
     assert not remarks(example("rubella-uk"))
 
 
