@@ -39,8 +39,11 @@ def _next_step(scenario: Scenario) -> Block:
         return blocks.button(vaccinate.offer(vaccination.doses_of(dosed)), _changes(scenario, dosed))
     if getattr(scenario.initial, "origin", "") == _FROM_UNVACCINATED:
         return blocks.text(vaccinate.RUNNING, "help")
-    start = {"initial": {"from": _FROM_UNVACCINATED}, "horizon": max(scenario.horizon, _YEARS_TO_RETURN)}
-    return blocks.button(vaccinate.START, start)
+    start: dict[str, Any] = {
+        "initial": {"from": _FROM_UNVACCINATED},
+        "horizon": max(scenario.horizon, _YEARS_TO_RETURN),
+    }
+    return blocks.button(vaccinate.START, start | ({"programme_from": 0} if hasattr(scenario, "flows") else {}))
 
 
 def _harm_controls(scenario: Scenario) -> list[Block]:

@@ -11,7 +11,7 @@ from ...models.quantities import duration, share
 from ...models.results import Chart, Run, Series, State
 from ...models.scenario.base import Scenario
 from ...models.scenario.demography import population
-from ..figures.common import digits
+from ..figures.common import compartment_colours, digits
 from ..remarks import why_ages_differ
 from .phrases import highest, spans
 
@@ -99,21 +99,39 @@ def _course(run: Run) -> str:
     return f"Prevalence {top} and ends at {last}."
 
 
+def _seasonless(scenario: Scenario) -> str:
+    return ", without seasons" * scenario.averaged
+
+
+def _uninfected(scenario: Scenario, run: Run) -> tuple[Series, ...]:
+    """The share in each compartment that is not infected, over time."""
+    if compartments := getattr(scenario, "compartments", ()):
+        colours = compartment_colours(
+            [each.name for each in compartments], [each.name for each in compartments if each.infected]
+        )
+        lines = [(each.shown, each.name, colours[each.name]) for each in compartments if not each.infected]
+    else:
+        lines = [(role.capitalize(), role, role) for role in ("susceptible", "recovered", "vaccinated")]
+    return tuple(
+        Series(name, run.times, run.totals[key], role)
+        for name, key, role in lines
+        if key in run.totals and run.totals[key].any()
+    )
+
+
 def _over_time(scenario: Scenario) -> list[Chart]:
     run = runs.simulate(scenario)
     times, prevalence = run.times, run.totals["prevalence"]
     states = endemic.endemic_states(scenario)[0]
     levels = [
-        Series(state_label(k, states), times[[0, -1]], np.full(2, state.prevalence), style="dashed")
+        Series(
+            state_label(k, states) + _seasonless(scenario), times[[0, -1]], np.full(2, state.prevalence), style="dashed"
+        )
         for k, state in enumerate(states)
     ]
     caption = " ".join([_course(run), *run.warnings])
     series = (Series("Prevalence", times, prevalence, "prevalence"), *levels)
-    shares = tuple(
-        Series(role.capitalize(), times, run.totals[role], role)
-        for role in ("susceptible", "recovered", "vaccinated")
-        if role in run.totals and run.totals[role].any()
-    )
+    shares = _uninfected(scenario, run)
     ending = f"At the end {share(run.totals['susceptible'][-1], run.error)} are susceptible."
     return [
         Chart("prevalence", "Prevalence", TIME, "Share of the population", series, caption=caption),
@@ -124,7 +142,7 @@ def _over_time(scenario: Scenario) -> list[Chart]:
 def _eigenvalues(scenario: Scenario) -> list[Chart]:
     states, series, remarks = endemic.spectra(scenario), [], []
     for number, state in enumerate(states):
-        label = "The cycle" if state.cycle else state_label(number, states)
+        label = "The cycle" if state.cycle else state_label(number, states) + _seasonless(scenario)
         if state.eigenvalue is None:
             remarks.append(f"{label}: {verdict(state)}; no eigenvalue was found.")
             continue

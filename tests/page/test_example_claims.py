@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from epilexis.layouts.lessons.formulas import check
-from epilexis.models import example, harm_by_coverage, simulate, summarise
+from epilexis.models import example, harm_by_coverage, outbreak, simulate, summarise
 from epilexis.models.analysis import systems
 from epilexis.models.analysis.amounts import Quoted
 from epilexis.models.analysis.vaccination import with_coverage
@@ -108,8 +108,21 @@ def test_vaccination_moves_mumps_to_adults():
     assert state(example("mumps"))[1] < 10 and state(with_coverage(example("mumps"), 0.9))[1] > 18
 
 
+def test_an_early_school_closure_delays_the_outbreak_and_one_before_the_peak_averts_more():
+    scenario = example("influenza-outbreak")
+    length = scenario.measures[0].to - scenario.measures[0].start
+
+    def closing(day):
+        return outbreak(scenario.replace({"measures.0.from": day / 365, "measures.0.to": day / 365 + length}))
+
+    early = closing(10)
+    timely = closing(early.without.peak_day - 14)
+    assert early.course.peak_day > early.without.peak_day + 7
+    assert timely.averted > 5 * abs(early.averted)
+
+
 def test_every_example_has_its_claims_checked():
-    assert {key for key, _, _ in CLAIMS} | set(DISEASES) == set(examples())
+    assert {key for key, _, _ in CLAIMS} | {*DISEASES, "influenza-outbreak"} == set(examples())
 
 
 @pytest.mark.parametrize(("key", "changes", "checks"), CLAIMS, ids=[key for key, _, _ in CLAIMS])

@@ -43,6 +43,9 @@ FROM_EXAMPLES = {
     "hiv, two states": ("hiv-persisting", {}),
     "hiv, no strength": ("hiv-acute", {"transmission.strength": 0}),
     "no season": ("winter-infection", {"season.transmission_amplitude": 0}),
+    "maternal antibodies": ("measles", {}),
+    "waning, vaccinated": ("pertussis", {"flows.3.rate": DOSES}),
+    "carriers, no strength": ("hepatitis-b", {"transmission.strength": 0}),
     "season, no strength": ("winter-infection", {"transmission.strength": 0}),
 }
 NONSENSE = r"\bnan\b|\binf\b|None\b|\de[-+]\d|×10⁻|about 0(\.0+)? |(?<![\d.])-0\b|\b0 (years|months|days) (apart|ago)"
@@ -108,7 +111,8 @@ def check_chart(chart, topic):
     assert not re.search(NONSENSE, chart.caption), chart.caption
     described = int(which[1]) - 1 if (which := re.match(r"State (\d)", chart.caption)) else 0
     if topic == "age" and chart.key in ("prevalence", "force"):
-        check_peak(chart.caption, chart.series[described].x, chart.series[described].y)
+        stages = [series.y for series in chart.series if series.style == "area"]  # which add up to prevalence
+        check_peak(chart.caption, chart.series[0].x, sum(stages) if stages else chart.series[described].y)
     if half := re.search(r"no longer susceptible by age ([\d.]*\d)", chart.caption):
         before, after = np.interp(float(half[1]) + np.array([-0.06, 0.06]), chart.series[0].x, chart.series[0].y)
         assert before >= 0.5 >= after
@@ -208,6 +212,15 @@ def test_a_short_infection_spreads_alike_from_all_ages_of_a_band():
     kernel = charts(scenario, "kernel")[0]
     assert "a case at ages 15 to 20 infects most" in kernel.caption
     assert np.abs(np.linalg.eigvals(kernel.z * 0.5)).max() == pytest.approx(endemic.threshold(scenario).r0, rel=0.01)
+
+
+def test_every_uninfected_compartment_is_drawn_and_seasonless_results_say_so():
+    seasonal = example("measles").replace({"season.transmission_amplitude": 0.1, "horizon": 1})
+    prevalence, rest = charts(seasonal, "time")
+    assert prevalence.series[0].y + sum(series.y for series in rest.series) == pytest.approx(1, abs=1e-6)
+    assert "without seasons" in prevalence.series[1].name
+    summary = summarise(seasonal, eigenvalues=False)
+    assert "stable" not in summary.sentence and "seasons averaged out" in headline.sentence(summary)
 
 
 def test_tied_ages_are_all_named():
