@@ -92,6 +92,6 @@ def _listed(data: dict[str, Any]) -> list[Control]:
 def _start(start: Control, shares: list[Control]) -> Control:
     """Shares in each compartment are offered only where the scenario has them."""
     forms = {name: form for name, form in start["forms"].items() if name != "shares"}
-    forms["endemic-unvaccinated"] = forms["endemic"] | {"label": "From the endemic state without vaccination"}
+    forms |= {name: forms["endemic"] | {"label": controls.TITLES[name]} for name in ("endemic-unvaccinated", "cycle")}
     given = {"shares": {"label": "From shares in each compartment", "controls": shares}} if shares else {}
     return start | {"forms": forms | given}

@@ -14,7 +14,7 @@ Control = dict[str, Any]  # one entry of `describe`
 _OLDEST = 100  # stands in for a `max_age` that cannot be read
 _YEARS_SINCE = 20  # the least that an axis of time since infection shows
 
-_TITLES = {
+TITLES = {
     "linear": "Drawn",
     "steps": "Steps",
     "bell": "Bell",
@@ -25,7 +25,8 @@ _TITLES = {
     "bands": "Age bands",
     "contacts": "Daily contacts",
     "endemic": "From the endemic state",
-    "endemic-unvaccinated": "From the endemic state without vaccination",
+    "endemic-unvaccinated": "Endemic, before vaccination",
+    "cycle": "On the attracting cycle",
 }
 
 
@@ -39,7 +40,7 @@ def _forms(annotation: Any) -> dict[str, type[Part]]:
 
 @cache
 def _form(name: str, part: type[Part]) -> dict[str, Any]:
-    return {"label": part.title or _TITLES[name], "controls": of_part(part)}
+    return {"label": part.title or TITLES.get(name, name.capitalize()), "controls": of_part(part)}
 
 
 def plain(path: str, about: About, default: Any = None) -> Control:
