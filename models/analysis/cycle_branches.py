@@ -32,7 +32,7 @@ _ABOVE_THRESHOLD = 1.15  # where the seasonal cycle is picked up. Nearer, it is 
 _LOWEST = 0.05  # of the span's top, where there is no threshold
 _DOUBTFUL = 0.05  # a band that moves by more than this on the finer grid is warned of
 _SAME = 0.02
-_KICKS = (0.05, 1e-3, 1e-4)  # as in `cycles`
+_KICKS = (0.06, 0.01, 0.0015, 1e-4)  # as in `cycles`
 _SECONDS_A_CALL = 0.25
 _JOBS_A_BRANCH = 15  # roughly, for the progress bar
 

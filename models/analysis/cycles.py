@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +28,7 @@ _MULTIPLIERS = 2  # that are reported, where they converge
 _AGREED = 0.03  # the most by which two grids may differ in one
 _POINTS = 400  # in a cycle's curve, at most
 # Runs start from the endemic state with its infected multiplied by these. Larger swings reach the longer cycles.
-_KICKS = (0.2, 0.01)
+_KICKS = (0.2, 0.02, 0.004, 0.0005)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,6 +73,18 @@ class Cycles(Tabular):
         return tuple(cycle for cycle in self.cycles if cycle.stable)
 
 
+class Swing(NamedTuple):
+    """The range of prevalence on an attractor. `turns` counts its seasons, or is 1 without any.
+
+    If it is irregular, `turns` and `period` are 0.
+    """
+
+    turns: int
+    period: float
+    low: float
+    high: float
+
+
 @dataclass(frozen=True, eq=False)
 class Searched:
     """What the search on the coarsest grid found, about the steady `state`, which is that of the strength `guide`."""
@@ -108,7 +121,7 @@ def _centre(scenario: Scenario) -> tuple[float, State, float] | None:
 
 
 @lru_cache(maxsize=8)
-def searched(scenario: Scenario) -> Searched | None:
+def searched(scenario: Scenario, runs: int = len(_KICKS)) -> Searched | None:
     """None where no cycle is to be expected: no infection persists, or without a season its steady state is stable."""
     if MODELS[scenario.model].dynamics is None or scenario.strength == 0 or (centre := _centre(scenario)) is None:
         return None
@@ -120,7 +133,7 @@ def searched(scenario: Scenario) -> Searched | None:
     if flow.forcing and (orbit := seasonal_cycle(flow, steady, scenario.strength)):
         search.add(orbit)
     ends, lost = [], False
-    for start in kicked(flow, steady, _KICKS if flow.forcing else _KICKS[:1]):
+    for start in kicked(flow, steady, _KICKS[: runs if flow.forcing else 1]):
         try:
             ends.append(search.settle(start))
         except LostError:
@@ -129,6 +142,31 @@ def searched(scenario: Scenario) -> Searched | None:
             break
     wandering = next((end for end in ends if isinstance(end, Wandering)), None)
     return Searched(flows, guide, state, tuple(search.found), wandering, lost)
+
+
+def may_cycle(scenario: Scenario) -> bool:
+    """Whether `cycles` has anything to search for. This is quick."""
+    return bool(MODELS[scenario.model].dynamics) and scenario.strength > 0 and _centre(essentials(scenario)) is not None
+
+
+def swings(scenario: Scenario, thorough: bool = False) -> list[Swing]:
+    """What attracts, from the coarsest grid: enough to draw, or to tell one regime from another.
+
+    Unless `thorough`, there is one run, from near the endemic state. It misses what only a deep trough leads to.
+    """
+    key = essentials(scenario)
+    if (search := searched(key) if thorough else searched(key, 1)) is None:
+        return []
+    forcing, stable = search.flows(0).forcing, [each.orbit for each in search.found if each.spectrum.stable]
+    found = [
+        Swing(round(orbit.period / forcing.period) if forcing else 1, orbit.period, *orbit.levels[1:])
+        for orbit in stable
+    ]
+    if search.wandering:
+        found.append(Swing(0, 0.0, search.wandering.low, search.wandering.high))
+    if search.lost and not found:
+        raise LostError
+    return found
 
 
 def _confirmed(floquet: Spectrum, coarser: Spectrum) -> tuple[complex, ...]:

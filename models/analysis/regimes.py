@@ -10,18 +10,17 @@ from ..errors import BudgetError, InputError, SolverError
 from ..families.interface import MODELS
 from ..results import State
 from ..scenario.base import STRENGTH, Scenario, Sweep
-from ..solver.cycles.flow import LostError
 from ..solver.system import System
 from ..tabular import Results, Tabular
 from . import systems
-from .cycles import Searched, essentials, searched
+from .cycles import swings
 from .flows import season_of
 from .parameters import parameter
 
 Regime = Literal[
     "dies out", "endemic", "bistable", "oscillating", "yearly", "two-yearly", "longer", "irregular", "unknown"
 ]
-_BY_SEASONS: dict[int, Regime] = {1: "yearly", 2: "two-yearly"}
+_BY_SEASONS: dict[int, Regime] = {0: "irregular", 1: "yearly", 2: "two-yearly"}
 _TOLERANCE = 2e-3  # between two meshes; a map needs the kind of outcome, and not its digits
 _NEAR_THRESHOLD = 0.05  # within this of R0 = 1 a state is so small that only its absolute error can be
 _ON_THE_EDGE = 1e-4
@@ -92,25 +91,20 @@ def _outcome(scenario: Scenario, stability: bool, cycles: bool) -> Outcome:
         return replace(found, regime="yearly", period=season_of(scenario))
     may_cycle = scenario.averaged or any(state.stable is False for state in states)
     if cycles and may_cycle and MODELS[scenario.model].dynamics:
-        return _with_cycles(found, searched(essentials(scenario)), steady, dies_out)
+        return _with_cycles(found, scenario, steady, dies_out)
     return replace(found, regime="oscillating" if stability and not steady and not scenario.averaged else "endemic")
 
 
-def _with_cycles(found: Outcome, search: Searched | None, steady: int, dies_out: bool) -> Outcome:
-    """From the coarsest grid, so a border between regimes may be out by a per cent or so."""
-    periods = [each.orbit.period for each in search.found if each.spectrum.stable] if search else []
-    wandering = bool(search and search.wandering)
-    found = replace(found, period=max(periods, default=None))
-    if bistable(steady + len(periods) + wandering, dies_out):
+def _with_cycles(found: Outcome, scenario: Scenario, steady: int, dies_out: bool) -> Outcome:
+    attractors = swings(scenario)
+    found = replace(found, period=max((swing.period for swing in attractors), default=0) or None)
+    if bistable(steady + len(attractors), dies_out):
         return replace(found, regime="bistable")
-    if wandering:
-        return replace(found, regime="irregular")
-    if search and periods:
-        forcing = search.flows(0).forcing
-        regime = _BY_SEASONS.get(round(periods[0] / forcing.period), "longer") if forcing else "oscillating"
-        return replace(found, regime=regime)
-    if search and search.lost:
-        return replace(found, regime="unknown", reason=str(LostError()))
+    if attractors:
+        turns = attractors[0].turns
+        return replace(
+            found, regime="oscillating" if turns and not scenario.averaged else _BY_SEASONS.get(turns, "longer")
+        )
     if steady or dies_out:
         return replace(found, regime="endemic" if steady else "dies out")
     return replace(found, regime="unknown", reason="No attracting cycle was found.")

@@ -15,10 +15,9 @@ from ...results import Run
 from ...scenario.base import Endemic
 from ...solver import stepping
 from . import cohorts
-from . import start as starts
 from .cohorts import Cells
 from .rates import GONE, Rates, rates_of
-from .start import Start
+from .start import Start, start
 from .system import SolvedHiv
 
 _MOST_NUMBERS = 5_000_000
@@ -192,7 +191,7 @@ def march(solved: SolvedHiv, times: Array, level: int) -> Run:
     years = max(math.ceil(rates.span / (2 * stepping.ROW) - 1e-9), _FEWEST_CELLS)
     count, rows = years * 2**level, years * min(2**level, 2)
     edges = np.linspace(rates.start, rates.end, count + 1)
-    begun = starts.start(solved, edges)
+    begun = start(solved, edges)
     cells = _cells(solved, rates, edges, begun.seed, horizon, level)
     carried = cohorts.carried(begun.susceptible, _history(cells, begun, edges))
     stride = max(1, int(horizon / _RECORDS / cells.step))
@@ -208,8 +207,3 @@ def march(solved: SolvedHiv, times: Array, level: int) -> Run:
     named = _totals(rates, stride * cells.step * np.arange(totals.shape[1]), totals, times)
     middles = (columns[:-1] + columns[1:]) / 2
     return Run(solved.scenario, times, ages, middles, _surfaces(maps, count / rows), named, notes=begun.notes)
-
-
-def start(solved: SolvedHiv, edges: Array) -> tuple[Array, Array, Array, Array]:
-    begun, middles = starts.start(solved, edges), (edges[:-1] + edges[1:]) / 2
-    return begun.susceptible, begun.seed, begun.past(0 * middles, middles) if begun.past else 0 * middles, begun.nudge
