@@ -21,8 +21,8 @@ from ..questions.axes import chosen
 from ..wiring import Request, Updates, action, view
 from .gathering import Page, everything, one_view
 
-PARTS_SECONDS = 15.0  # the work for all the parts of a report or a workbook
-FILE_SECONDS = PARTS_SECONDS + 5  # and for packing them
+PARTS_SECONDS = 18.0  # the work for all the parts of a report or a workbook
+FILE_SECONDS = PARTS_SECONDS + 7  # and for packing them
 _FIGURE_KINDS = ("png", "svg", "csv")
 
 
@@ -53,14 +53,16 @@ def _drawing(picture: Picture, part: Part, name: str, options: Request) -> pictu
         return pictures.captioned(picture.figure, part.warnings, name)
     limits = pictures.PAPER_LIMITS.items()
     paper = pictures.Paper(**{key: options.number(key, *ends, getattr(pictures.Paper, key)) for key, ends in limits})
-    return pictures.for_paper(picture.figure, paper)
+    return pictures.for_paper(picture.figure, paper, legend=options.flag("legend", True))
 
 
 def preview(request: Request, tabs: Sequence[Tab]) -> Updates:
     page = Page(request.scenario(), tabs, request.data.get("page"))
     key, part, picture = _chosen(page, request)
     style = chosen(request, "style", dialog.STYLES)
-    menus = dialog.choices(page.views, key, part, picture.figure["id"] if picture else "", style)
+    menus = dialog.choices(
+        page.views, key, part, picture.figure["id"] if picture else "", style, request.flag("legend", True)
+    )
     drawing = picture and _drawing(picture, part, _name(page, key), request) | {"title": picture.title}
     return {
         stringify_id(dialog.NAME_BOX): {"value": page.scenario.name},

@@ -21,9 +21,12 @@ from .. import diagram
 from ..results import surface_map
 from ..wiring import Request, Step, explain
 
-PART_SECONDS = 4.0  # the work that one part may have
-STEPS_SECONDS = 1.5  # after which a view that fills in by steps is taken as far as it has come
+PART_SECONDS = 7.0  # the work that one part may have
+# A view that fills in by steps is finished if its pace promises that in this time. Otherwise it is taken as it stands.
+STEPS_SECONDS = 4.0
+_HOPELESS = 3  # times as long: early steps say little of the later ones
 MAIN = {"surface": "By age and time", "diagram": "Bifurcation diagram"}
+_LEFT_OUT = "Left out, as it takes long to compute. To include it, let it finish on the page before you export."
 _UNFINISHED = "This was still being computed. For all of it, let it finish on the page before you export."
 
 
@@ -63,9 +66,12 @@ class Page:
 
 
 def _finished(answer: Callable[[Request], Any], request: Request) -> Step:
-    end = time.thread_time() + STEPS_SECONDS
-    step = Step.of(answer(request))
-    while step.done < 1 and time.thread_time() < end:
+    start, first = time.thread_time(), Step.of(answer(request))
+    step, begun = first, time.thread_time()
+    while step.done < 1 and (now := time.thread_time()) < start + STEPS_SECONDS:
+        gained = step.done - first.done
+        if gained > 0 and (now - begun) * (1 - step.done) / gained > _HOPELESS * STEPS_SECONDS:
+            break
         request = replace(request, step=request.step + 1, carry=step.carry)
         step = Step.of(answer(request))
     return step
@@ -92,14 +98,18 @@ def _diagram(page: Page) -> Part:
     summary = models.summarise(scenario, eigenvalues=False)
     figure = sheets.with_numbers(step.result, partial(sheets.of_branch, branch, summary, layers))
     notes = [lost, _UNFINISHED * (step.done < 1)]
-    return Part(MAIN["diagram"], [Picture(figure), *filter(None, notes)], list(branch.warnings))
+    return Part(
+        MAIN["diagram"], [Picture(figure), *filter(None, notes)], [*branch.warnings, *step.result.get("warnings", ())]
+    )
 
 
 def _tab(page: Page, tab: Tab) -> Part:
     with blocks.in_tab(tab.id):
         step = _finished(partial(tab.answer, page.scenario), page.options(tab.id, f"tab-{tab.id}"))
     part = parts.of_blocks(tab.label, step.result)
-    part.items += [_UNFINISHED] * (step.done < 1)
+    if step.done < 1:
+        part.unfinished = True
+        part.items.append(_UNFINISHED)
     if tab.id == "time" or part.shows_a_moment:
         part.warn(*models.simulate(page.scenario).warnings)
     return part
@@ -140,5 +150,9 @@ def everything(page: Page) -> list[Part]:
         _results(f"Pinned scenario {number}: {name}", each, name, f"Pinned {number} ")
         for number, (name, each) in enumerate(zip(pins.names(scenario), scenario.pinned, strict=True), 1)
     ]
-    found += [one_view(page, key) for key in page.views]
+    for key in page.views:
+        part = one_view(page, key)
+        # A long job that the user never started would show only its first rough step.
+        rough = part.unfinished and not page.options(key, f"tab-{key}").carry
+        found.append(Part(part.title, [_LEFT_OUT], unfinished=True) if rough else part)
     return [part for part in (*found, *pinned) if not part.is_empty]

@@ -69,7 +69,7 @@ DIALOG = html.Div(
 STORES = [dcc.Store(id="export-drawing"), dcc.Store(id="export-job"), dcc.Download(id="export-download")]
 
 
-def choices(views: Mapping[str, str], view: str, part: Part, figure: str, style: str) -> list[Block]:
+def choices(views: Mapping[str, str], view: str, part: Part, figure: str, style: str, legend: bool) -> list[Block]:
     """The menus that pick a figure. `part` is what the chosen view holds."""
     menu = blocks.select("export.view", "From", view, views)
     if not part.pictures:
@@ -79,4 +79,5 @@ def choices(views: Mapping[str, str], view: str, part: Part, figure: str, style:
         menu,
         blocks.select("export.figure", "Figure", figure, titles),
         blocks.select("export.style", "Style", style, STYLES),
+        *([blocks.toggle("export.legend", "Legend", legend)] if style == "paper" else []),
     ]

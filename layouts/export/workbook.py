@@ -13,7 +13,7 @@ from .report import Origin
 
 Rows = list[Sequence[Any]]
 
-MAX_CELLS = 400_000  # about two seconds of work, and 100 MB
+MAX_CELLS = 300_000  # about six seconds of work
 _MAX_TEXT = 30_000  # a cell holds 32,767 characters
 _MAX_NAME = 31  # of a sheet
 _SECONDS_A_CELL = 5e-6  # to pack the file, which cannot be interrupted

@@ -17,7 +17,7 @@ from .. import blocks
 from ..blocks import Block
 from ..export.sheets import Sheet, with_numbers
 from ..figures.charts import chart
-from ..figures.common import Figure, axis, figure, plain
+from ..figures.common import Figure, axis, digits, figure, plain
 from ..headline import r_symbol
 from .compare import signed
 
@@ -56,8 +56,16 @@ def shading(scenario: Scenario, by_age: ByAge) -> dict[str, list[list[float]]]:
     return {path: _outline(x, density) for path, _, x, density in _drawable(scenario, by_age)}
 
 
+def _largest(rows: Sequence[tuple[str, float]], symbol: str) -> str:
+    """Several parameters often tie, as all that multiply transmission do. Then none of them is named."""
+    size = digits(abs(rows[0][1]), most=2)
+    tied = sum(digits(abs(value), most=2) == size for _, value in rows)
+    if tied > _NAMED_IN_CAPTION:
+        return f"{tied} parameters tie for the top: a 1% rise in any of them moves {symbol} by {size}%."
+    return f"The largest: {'; '.join(f'{name} {signed(value, most=2)}' for name, value in rows[:_NAMED_IN_CAPTION])}."
+
+
 def _ranking(found: Elasticities, rows: Sequence[tuple[str, float]], symbol: str) -> Figure:
-    effects = "; ".join(f"{name} {signed(value, most=2)}" for name, value in rows[:_NAMED_IN_CAPTION])
     rest = f" Only the top {MOST_BARS} of {len(rows)} are shown." if len(rows) > MOST_BARS else ""
     names = [f"{plain(label)} <b>{signed(value, most=2)}</b>" for label, value in rows[:MOST_BARS]]
     values = [value for _, value in rows[:MOST_BARS]]
@@ -69,7 +77,7 @@ def _ranking(found: Elasticities, rows: Sequence[tuple[str, float]], symbol: str
     effect = f"% change in {symbol} for a 1% rise"
     drawn = figure(
         "ranking", f"What {symbol} depends on most",
-        f"The largest: {effects}. A curve counts as raised throughout.{rest}", [bars],
+        f"{_largest(rows, symbol)} A curve counts as raised throughout.{rest}", [bars],
         xaxis=axis(effect, zeroline=True, zerolinecolor="var(--muted)"),
         yaxis={"tickvals": bars["y"], "ticktext": names, "autorange": "reversed", "showgrid": False},
         bargap=0.3, hovermode="closest",

@@ -1,11 +1,12 @@
 """A scenario's parameters in words, and which of them differ between two scenarios."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from ..families.compartments.graph import Flow
 from ..families.compartments.scenario import PYRAMID, Compartments, Shares
 from ..families.interface import MODELS
 from ..scenario import countries
@@ -96,6 +97,11 @@ def in_detail(value: Any, most: int = 12) -> str:
     return f"{in_words(value)}: {', '.join(points) if len(points) <= most else f'{len(points)} points'}"
 
 
+def rate_name(flow: Flow) -> str:
+    """A flow is often labelled by its duration, but its number is a rate: raising that shortens the stage."""
+    return f"Rate {flow.arrow}" + (f" (1 / {flow.label[0].lower()}{flow.label[1:]})" if flow.label else "")
+
+
 def _source(scenario: Scenario, path: str) -> str:
     return getattr(scenario.value_at(path.rpartition(".")[0]), "source", None) or ""
 
@@ -110,7 +116,13 @@ def _natural_history(scenario: Compartments) -> Iterator[tuple[str, Setting]]:
             part = getattr(scenario, group)[int(number)]
             name = getattr(part, "arrow", None) or getattr(part, "name", None) or part.shown
             place = " ".join([group, name, *rest, part.split.to if "split" in rest else ""])
-            yield place, Setting(path, about, value, _source(scenario, path))
+            timed = rest == ["rate"] and not part.vaccination
+            yield (
+                place,
+                Setting(
+                    path, replace(about, label=rate_name(part)) if timed else about, value, _source(scenario, path)
+                ),
+            )
     yield "population", Setting("population", PYRAMID, scenario.population)
     yield "season.terms", Setting("season.terms", About("School terms", unit="of the period"), scenario.season.terms)
     for key in ("measures", "campaigns"):
