@@ -19,7 +19,6 @@ from .scenario import Compartments
 from .system import CompartmentSystem
 
 _LONGEST_GENERATION = 30.0  # years
-_NEGLIGIBLE = 1e-6  # an R0 so small that the season's effect on it is not sought
 
 
 @lru_cache(maxsize=16)
@@ -60,7 +59,7 @@ class SeasonalSystem(CompartmentSystem):
         mean = super().r0(strength)
         if (critical := self.critical) is None or strength == 0:
             return mean
-        if super().r0(0.0) < _NEGLIGIBLE * mean:
+        if not self.rates.births[self.rates.infected].any():
             return strength / critical
         return mean * _gain(self.scenario, self.level, _rounded(strength / mean), _rounded(1 / mean))
 
