@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import chain
 from typing import Any
@@ -67,6 +67,7 @@ class CycleBranches(Tabular):
     arcs: tuple[CycleArc, ...] = ()
     special: tuple[CyclePoint, ...] = ()  # by rising strength
     warnings: tuple[str, ...] = ()
+    scenario: Scenario | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,7 +207,7 @@ def cycle_branches(scenario: Scenario) -> CycleBranches:
     """
     key = _key(scenario)
     tracer = key and _traced(key)
-    return _result(tracer.progress) if tracer else CycleBranches()
+    return replace(_result(tracer.progress) if tracer else CycleBranches(), scenario=scenario)
 
 
 def _crossings(scenario: Scenario) -> Iterator[tuple[Flows, Orbit]]:

@@ -1,7 +1,7 @@
 """What happens in the long run, at many values of one or two parameters."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations
 from typing import Literal
@@ -40,6 +40,7 @@ class Outcome(Tabular):
     states: tuple[State, ...] = ()  # in their order along the branch
     reason: str = ""
     period: float | None = None  # in years, of the longest attracting cycle
+    point: dict[str, float] = field(default_factory=dict)  # in a map, each parameter's value by its path
 
 
 def bistable(attractors: int, dies_out: bool) -> bool:
@@ -131,7 +132,12 @@ def mapper(scenario: Scenario, paths: Sequence[str], top: float) -> Callable[[Se
     at_point(scenario, paths, [parameter(scenario, path).value for path in paths])  # a bad axis is an error
     if 0 < top <= 1e12:
         scenario = scenario.model_copy(update={"sweep": Sweep(to=float(top))})
-    return lambda point: outcome(partial(at_point, scenario, paths, point), cycles=True)
+
+    def at(point: Sequence[float]) -> Outcome:
+        found = outcome(partial(at_point, scenario, paths, point), cycles=True)
+        return replace(found, point=dict(zip(paths, map(float, point), strict=False)))
+
+    return at
 
 
 def regime_map(scenario: Scenario, paths: Sequence[str], points: Sequence[Sequence[float]]) -> Results[Outcome]:

@@ -8,7 +8,9 @@ from ..errors import SolverError
 from ..numerics import work
 from ..numerics.curves import Array
 
-_MEMORY = 24
+_MEMORY = 24  # earlier points to extrapolate from
+_SETBACK = 30  # a residual this many times the best so far shows that they mislead
+_RIDGE = 1e-12  # keeps the least squares solvable when residuals are all but parallel
 _NEAR = 0.25  # further away the map is too far from linear for extrapolation to help
 
 Step = Callable[[Array], tuple[Array, Array, float]]
@@ -35,7 +37,7 @@ def fixed_point(step: Step, guess: Array, tolerance: float, most: int) -> Array:
             return point
         if not np.isfinite(length):
             break
-        if length > min(_NEAR, 30 * best):
+        if length > min(_NEAR, _SETBACK * best):
             points, residuals, best = [], [], length
         best = min(best, length)
         guess = point
@@ -43,7 +45,7 @@ def fixed_point(step: Step, guess: Array, tolerance: float, most: int) -> Array:
             changes = residual - np.array(residuals)
             sizes = np.sqrt((changes**2).sum(axis=1)) + 1e-300
             changes /= sizes[:, None]
-            gram = changes @ changes.T + 1e-12 * np.eye(len(sizes))
+            gram = changes @ changes.T + _RIDGE * np.eye(len(sizes))
             guess = point + (np.linalg.solve(gram, changes @ residual) / sizes) @ (np.array(points) - point)
         if length <= _NEAR:
             points, residuals = [*points[-_MEMORY:], point], [*residuals[-_MEMORY:], residual]

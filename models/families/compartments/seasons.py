@@ -12,7 +12,8 @@ import numpy as np
 
 from ...numerics.lazy import lazy
 from ...results import Direction, State, Threshold
-from ...solver.cycles.invasion import Invasion, UnsettledError
+from ...solver.cycles.invasion import Invasion
+from ...solver.periodic import UnsettledError
 from ...solver.system import Diagram
 from .dynamics import fastest_decay, forcing_of, invading, leaving
 from .scenario import Compartments

@@ -18,14 +18,16 @@ from ...numerics.mesh import DERIVATIVE, INFLOW, NODES, OUTFLOW, POINTS, Mesh, l
 from ...solver.stability import Complex
 from .rates import Indices, Rates, pieces
 
-MOST_NUMBERS = 1_500_000
-_DENSE = 400_000
+MOST_NUMBERS = 1_500_000  # in one cached array
+_DENSE = 400_000  # up to this many numbers the moments are a dense matrix, which is quicker
+_NEARLY_FULL = 0.9  # of `MOST_NUMBERS`: if merging frees less room than this leaves, it would be needed again at once
+_FINE = 0.2  # of the widest element: the width on which rough schedules are summed
+_WEIGHT_FLOOR = 1e-6  # of the highest susceptibility, so that an age with none still has a projection
 
 _POLES, _MODES = np.linalg.eig(DERIVATIVE)
 _TO_MODES = np.linalg.inv(_MODES)
-_SHAPES: Any = np.linalg.inv(
-    np.vander(POINTS - 0.5, increasing=True)
-)  # powers about the middle → the nodes' polynomials
+# From powers about the middle of an element to the nodes' polynomials.
+_SHAPES: Any = np.linalg.inv(np.vander(POINTS - 0.5, increasing=True))
 
 
 def interpolation(mesh: Mesh, ages: Array) -> Any:
@@ -131,7 +133,7 @@ class Kernel:
         fine, projection = coarse, None
         if rates.ages is not rates.coarse_ages:
             # Many breaks in age: sum over them all, and keep the projection onto the coarse mesh.
-            fine = rates.ages.divided(np.ceil(rates.ages.widths * 2**level / (0.2 * rates.widest)))
+            fine = rates.ages.divided(np.ceil(rates.ages.widths * 2**level / (_FINE * rates.widest)))
             fine = Mesh.fitted(
                 rates.start, rates.end, [coarse.edges, fine.edges, rates.susceptibility.breaks], rates.span
             )
@@ -160,7 +162,7 @@ class Kernel:
             if held > MOST_NUMBERS:
                 merged = _merged(parts, shape).tocoo()
                 parts, held = [(merged.data, merged.row, merged.col)], merged.nnz
-                if held > 0.9 * MOST_NUMBERS:
+                if held > _NEARLY_FULL * MOST_NUMBERS:
                     raise BudgetError(TOO_DETAILED)
         return _merged(parts, shape) if total is None else total
 
@@ -182,7 +184,9 @@ class Kernel:
 def _projection(fine: Mesh, coarse: Mesh, susceptibility: Array) -> Any:
     """(fine node, coarse node): least squares weighted by susceptibility, the one rough factor in new cases."""
     shapes = interpolation(coarse, fine.nodes)
-    weighted = sparse.diags_array(fine.weights * (susceptibility + (1e-6 * susceptibility.max() or 1))) @ shapes
+    weighted = (
+        sparse.diags_array(fine.weights * (susceptibility + (_WEIGHT_FLOOR * susceptibility.max() or 1))) @ shapes
+    )
     products = (shapes.T @ weighted).tobsr((NODES, NODES))
     products.data = np.linalg.inv(products.data)
     return (weighted @ products).tocsr()

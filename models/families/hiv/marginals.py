@@ -12,10 +12,16 @@ from .rates import Rates, pieces
 
 Density = Callable[[Array, Array], Array]  # of (age at infection, time since infection)
 
+_DRAWN, _TABULATED = 500, 4000  # points in a curve that is drawn, and in one that is interpolated in
+_SHORT_PHASE = 2  # years
+_LAYER_EDGES = 200  # about the most that short phases may add to the mesh
+_STRADDLE = 2e-10  # years on each side of an edge; inside the meshes' own tolerance of 1e-9
+_NUMBERS_A_NODE = 4  # that a density holds while it is evaluated
+
 
 def _summed(function: Density, points: Array, fixed: Array, moving: Array, shifts: Array, ends: Array) -> Array:
     total = np.zeros(len(points))
-    for rows, nodes, weights in pieces(fixed, moving, shifts, ends, 4):
+    for rows, nodes, weights in pieces(fixed, moving, shifts, ends, _NUMBERS_A_NODE):
         total += np.bincount(rows, (function(points[rows, None], nodes) * weights).sum(axis=1), len(points))
     return total
 
@@ -45,7 +51,9 @@ def infected(rates: Rates, mesh: Mesh, cases: Array, age: Array) -> Array:
 def _points(mesh: Mesh, count: int) -> Array:
     """About `count` points, with a pair that straddles each edge."""
     inner = mesh.divided(np.full(len(mesh.widths), max(2, count // len(mesh.widths)))).edges
-    return np.sort(np.concatenate([np.setdiff1d(inner, mesh.edges), mesh.edges[:-1] + 2e-10, mesh.edges[1:] - 2e-10]))
+    return np.sort(
+        np.concatenate([np.setdiff1d(inner, mesh.edges), mesh.edges[:-1] + _STRADDLE, mesh.edges[1:] - _STRADDLE])
+    )
 
 
 def _beyond(values: Array, points: Array) -> Array:
@@ -58,10 +66,10 @@ def elasticities(rates: Rates, right: Array, left: Array) -> dict[str, tuple[Arr
     breaks = [rates.susceptibility.breaks, rates.infectiousness.breaks, rates.mixing.breaks]
     # A short phase of infection leaves a thin layer after each jump in the rate of new cases.
     jumps = np.concatenate([[rates.start], rates.mixing.breaks, rates.susceptibility.jumps])
-    short = rates.coarse_durations.edges[rates.coarse_durations.edges < 2]
-    layers = (jumps[:, None] + short)[: 1 + 200 // len(short)]
+    short = rates.coarse_durations.edges[rates.coarse_durations.edges < _SHORT_PHASE]
+    layers = (jumps[:, None] + short)[: 1 + _LAYER_EDGES // len(short)]
     mesh = joined(rates.ages, rates.partner_ages, Mesh.fitted(rates.start, rates.end, [*breaks, layers], rates.span))
-    age, duration, table = _points(mesh, 500), _points(rates.durations, 500), _points(mesh, 4000)
+    age, duration, table = _points(mesh, _DRAWN), _points(rates.durations, _DRAWN), _points(mesh, _TABULATED)
     basis = rates.mixing.basis(table)
     exposed, valued = basis @ right, basis @ left
 

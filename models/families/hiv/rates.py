@@ -15,7 +15,17 @@ from .scenario import Constant, Hiv, MassAction
 Indices = NDArray[np.intp]
 
 GONE = 25  # a cumulative hazard that next to nobody outlasts
-_FEW = 40  # elements
+_FEW = 40  # elements: up to this many, a mesh in age has every break
+_MANY = 10 * _FEW  # the most breaks that the marks of time since infection may add to it
+_NUMBERS_A_BATCH = 60_000  # so that a batch of Gauss rules stays in the processor's cache
+_WIDEST, _FEWEST_ELEMENTS = 5, 8  # years in an element, and elements in the range of ages
+_TERMS_AS_ONE = 4  # this many mixing terms cost about as much as one
+_SHORTEST_PHASE, _PHASE_BINS = 0.02, 12  # of a curve's many breaks, one is kept in each of these bins, from a week up
+_SHORT = 0.2  # of the widest element: a narrower one in time since infection leaves its mark on functions of age
+# The hazard of AIDS in one element may be this, plus a share of the hazard so far, after which fewer are left.
+_FALL, _FALL_SO_FAR = 2, 0.4
+# An infection's length may change by this factor within an element. Below the hazard it lasts for life anyway.
+_LENGTH_RATIO, _LIFELONG_HAZARD = 2, 3
 
 
 def _thinned(points: Array, bins: Array) -> Array:
@@ -36,7 +46,7 @@ def pieces(
 
     Yields, for each piece, the number of its shift, its nodes and its weights. `cost` is the numbers held per node.
     """
-    batch = max(1, 60_000 // ((len(fixed) + len(moving)) * cost))
+    batch = max(1, _NUMBERS_A_BATCH // ((len(fixed) + len(moving)) * cost))
     for first in range(0, len(shifts), batch):
         work.check()
         shift, end = shifts[first : first + batch, None], ends[first : first + batch, None]
@@ -69,7 +79,7 @@ class Rates:
         self.scarcity = 0.0 if isinstance(law, Constant) else 1 / (law.slope * self.size)
         self.saturation = 0.0 if isinstance(law, MassAction) else 1 / law.limit
 
-        self.widest = min(5, self.span / 8)
+        self.widest = min(_WIDEST, self.span / _FEWEST_ELEMENTS)
         self.durations, self.coarse_durations, marks = self._duration_meshes()
         breaks = [self.mixing.breaks, self.infectiousness.breaks, self.people.mortality.breaks]
         self.partner_ages = self._age_mesh(breaks)
@@ -101,33 +111,33 @@ class Rates:
             before = self.progression.integral(left)
             pace = np.minimum(self.fastest, GONE / (before + 1e-300))
             fall = pace * (self.progression.integral(right) - before)
-            return (pace >= self.slowest) & (fall > 2 + 0.4 * pace * before)
+            return (pace >= self.slowest) & (fall > _FALL + _FALL_SO_FAR * pace * before)
 
         curves = [self.infectivity, self.progression]
-        landmarks = _landmarks(curves, np.append(0, np.geomspace(0.02, self.span, 12)))
+        landmarks = _landmarks(curves, np.append(0, np.geomspace(_SHORTEST_PHASE, self.span, _PHASE_BINS)))
         coarse = Mesh.fitted(0, self.span, [landmarks], self.widest, [too_wide])
         fine = Mesh.fitted(0, self.span, [coarse.edges, *(curve.breaks for curve in curves)], self.span)
-        return fine, coarse, np.union1d(landmarks, coarse.edges[1:][coarse.widths < 0.2 * self.widest])
+        return fine, coarse, np.union1d(landmarks, coarse.edges[1:][coarse.widths < _SHORT * self.widest])
 
     def _infection_meshes(self, marks: Array) -> tuple[Mesh, Mesh]:
         """For functions of the age at infection: a mesh with every break, and one of bounded size."""
         sharp = np.concatenate([self.mixing.breaks, self.infectiousness.jumps, [self.end]])
         if len(self.infectiousness.breaks) * len(marks) <= _FEW:
             sharp = np.append(sharp, self.infectiousness.breaks)
-        if len(sharp) * len(marks) > 10 * _FEW and marks[0] < self.widest:
+        if len(sharp) * len(marks) > _MANY and marks[0] < self.widest:
             # Close breaks make narrow elements, so that only the shortest durations still hide between nodes.
-            marks = _thinned(marks, np.geomspace(marks[0] / 2, self.widest, max(3, 10 * _FEW // len(sharp))))
+            marks = _thinned(marks, np.geomspace(marks[0] / 2, self.widest, max(3, _MANY // len(sharp))))
         curves = [self.infectiousness, self.by_age]
 
         def too_wide(left: Array, right: Array) -> Flags:
             """Follow 1/multiplier, the length of an infection, which is steep where the multiplier nears zero."""
-            first, last = self.by_age(left + 1e-9) * total + 3, self.by_age(right - 1e-9) * total + 3
-            return np.maximum(first, last) > 2 * np.minimum(first, last)
+            first, last = (self.by_age(age) * total + _LIFELONG_HAZARD for age in (left + 1e-9, right - 1e-9))
+            return np.maximum(first, last) > _LENGTH_RATIO * np.minimum(first, last)
 
         total = self.progression.integral(self.span)
         edges = self._age_mesh([self.mixing.breaks, sharp[:, None] - marks, *(curve.breaks for curve in curves)]).edges
         fine = Mesh.fitted(self.start, self.end, [edges], self.span, [too_wide])
-        if len(fine.widths) * max(self.rank / 4, 1) <= _FEW:
+        if len(fine.widths) * max(self.rank / _TERMS_AS_ONE, 1) <= _FEW:
             return fine, fine
         bins = np.linspace(self.start, self.end, _FEW // 2)
         coarse = self._age_mesh([self.mixing.breaks, _landmarks([*curves, self.susceptibility], bins)])

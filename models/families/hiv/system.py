@@ -26,6 +26,12 @@ from .kernel import MOST_NUMBERS, Discounting, interpolation, joined, kernel_of
 from .rates import Rates, rates_of
 from .scenario import Hiv
 
+_NO_SPREAD = 1e-30  # a reproduction number at strength 1 below which nobody infects anybody
+_ONSET = 1e-5  # the lifetime risk of infection at which the branch is taken up
+_NEAR_THRESHOLD = 4  # the logarithm of the force of infection over that at onset: a lifetime risk near 1 in 1,000
+_FORCE_MARGIN = 2  # on the bound for the force of infection, which sets the grading of the mesh
+_NUMBERS_A_BATCH = 400_000  # of the feedback at many z, to bound memory
+
 
 def _mesh(rates: Rates, reach: float) -> Mesh:
     """Fit for the force of infection at strengths up to `reach`."""
@@ -38,7 +44,9 @@ def _mesh(rates: Rates, reach: float) -> Mesh:
         contact = 1 / (rates.scarcity + rates.saturation * left)
         most = reach * rates.mixing.basis(age) @ (rates.mixing.core @ (per_case[:, :-1] * contact[:, None]).max(axis=0))
         kinks = np.append(rates.mixing.breaks, rates.susceptibility.breaks)
-        criteria.append(graded(lambda a: 2 * rates.susceptibility(a) * np.interp(a, age, most), kinks, rates.start))
+        criteria.append(
+            graded(lambda a: _FORCE_MARGIN * rates.susceptibility(a) * np.interp(a, age, most), kinks, rates.start)
+        )
     breaks = [rates.coarse_ages.edges, rates.susceptibility.breaks, rates.people.mortality.breaks]
     return Mesh.fitted(rates.start, rates.end, breaks, rates.span, criteria)
 
@@ -74,7 +82,7 @@ class HivSystem(SteadySystem):
 
     @property
     def critical(self) -> float | None:
-        return 1 / self.perron[0] if self.perron[0] > 1e-30 else None
+        return 1 / self.perron[0] if self.perron[0] > _NO_SPREAD else None
 
     def r0(self, strength: float) -> float:
         return strength * self.perron[0]
@@ -92,7 +100,7 @@ class HivSystem(SteadySystem):
 
     def onset(self) -> Array:
         vector = self.perron[1]
-        return vector * 1e-5 / ((self.critical or 1) * float(self.exposure_sum[-1] @ vector) or 1)
+        return vector * _ONSET / ((self.critical or 1) * float(self.exposure_sum[-1] @ vector) or 1)
 
     def bifurcation_terms(self) -> tuple[float, float]:
         """The paper's τ₁ (5.7) is the first minus the second: the loss of susceptibles, and the shrinking population.
@@ -119,7 +127,8 @@ class HivSystem(SteadySystem):
         """The state, with its stability, at which about one man in a thousand is ever infected."""
         path = self._path[0]
         point = next(
-            (p for p, after in pairwise(path) if after.fold or p.x[:-1].max() > path[0].x[:-1].max() + 4), path[0]
+            (p for p, after in pairwise(path) if after.fold or p.x[:-1].max() > path[0].x[:-1].max() + _NEAR_THRESHOLD),
+            path[0],
         )
         stable = scan(self.feedback(point.vector, point.strength)).roots_to_the_right == 0
         return replace(self.observe(point.vector, point.strength), stable=stable)
@@ -171,7 +180,7 @@ class HivSystem(SteadySystem):
             found[:, -1:] = (found[:, -1:] - value[-1] * growth) / size
             return found
 
-        batch = max(1, 400_000 // exposure.size)
+        batch = max(1, _NUMBERS_A_BATCH // exposure.size)
 
         @np.errstate(all="ignore")  # far to the left it overflows, which the caller sees
         def in_batches(z: Complex) -> Complex:

@@ -13,13 +13,14 @@ LONGEST = 8  # seasons, or waves, in the longest cycle that is looked for
 
 _SEASONS_A_ROUND = 3 * LONGEST
 _WAVES_A_ROUND = 6
-_ROUNDS = 20
+_ROUNDS = 20  # so a run lasts up to 480 seasons, or 120 waves
 _NEAR = 0.3  # a repeat to within this, in the logarithm of prevalence, is worth a shot
+_AS_WELL, _EXACT = 3, 0.01  # a repeat is as good as the best if it misses by this many times as much, plus this
 _RECOGNISED = 0.02  # a run whose extremes are this near to a known stable cycle's has reached it
 _STILL = 0.02  # an unforced run that swings by less than this has come to rest
 _EXTINCT = 1e-100
-_SAME = 5e-3
-_SAMPLES = 200
+_SAME = 5e-3  # cycles that differ by less are one
+_SAMPLES = 200  # of an irregular run
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ class Search:
         """The stable cycle that a run from `state` reaches. None if it comes to rest, or dies out."""
         forcing = self.flow.forcing
         years = _SEASONS_A_ROUND * forcing.period if forcing else _WAVES_A_ROUND * self.wave
-        pace, passages, repelled = 0.0, [], []
+        pace, passages, repelled = 0.0, [], 0.0
         for _ in range(_ROUNDS):
             passage, pace = self.flow.explore(state, self.strength, years, pace)
             state = passage.end
@@ -69,13 +70,13 @@ class Search:
             if late.max() < np.log(_EXTINCT) or (not forcing and np.ptp(late) < _STILL):
                 return None
             period = self._repeat(times, logs)
-            if period is None or any(np.isclose(period, other, rtol=0.02) for other in repelled[-1:]):
-                repelled.append(0.0)  # a cycle that repelled is given a round to do so, and is then tried again
+            if period is None or np.isclose(period, repelled, rtol=_RECOGNISED):
+                repelled = 0.0  # a cycle that repelled is given a round to do so, and is then tried again
                 continue
             found = self._recognised(period, logs[times > times[-1] - period]) or self._shoot(state, period)
             if found and found.spectrum.stable:
                 return found
-            repelled.append(period)
+            repelled = period
         return self._wandering(passages)
 
     def _lags(self, times: Array, logs: Array) -> Iterator[float]:
@@ -93,7 +94,7 @@ class Search:
             last = times >= times[-1] - lag
             misses[float(lag)] = float(np.abs(logs[last] - np.interp(times[last] - lag, times, logs)).max())
         swing = np.inf if self.flow.forcing else np.ptp(logs[len(logs) // 2 :])
-        allowed = min(_NEAR, _NEAR * swing, 3 * min(misses.values(), default=0) + 0.01)
+        allowed = min(_NEAR, _NEAR * swing, _AS_WELL * min(misses.values(), default=0) + _EXACT)
         return next((lag for lag, miss in misses.items() if miss < allowed), None)
 
     def _recognised(self, period: float, logs: Array) -> Found | None:

@@ -26,11 +26,16 @@ FIRST_STEP = 0.15
 _SHORTEST_STEP, _LONGEST_STEP = 0.003, 1.5
 _SURE_STEP = 0.05  # too short to leap to another branch
 _SLACK = 50  # on Newton's tolerance, for each unit of the step
-_BEND = 0.2  # the correction, as a share of the step, that steps are sized for; three times that is refused
+_BEND = 0.2  # the correction, as a share of the step, that steps are sized for
+_REFUSED, _REFUSED_AT_FIRST = 0.6, 2.4  # the first step makes up, too, for how roughly its bifurcation is known
+_RETREAT = 2.5  # divides a step that was refused
+_RESIZING = 0.6, 2.0  # the least and the most by which one that was accepted is multiplied
+_STRETCH = 1.2  # a step may be this much longer so as to end at the edge of the picture
 _ACROSS = 16  # the fewest steps across the picture
 _MOST_POINTS = 80  # on one branch
 _MOST_BRANCHES = 12
 _ALIKE = FIRST_STEP  # halves of a cycle that are this close, and closing, are about to meet
+_REJOINED = 0.2  # in the logarithms of strength and period: a bifurcation this near is the one that was reached
 _FADED = 0.02  # a branch ends when mean prevalence falls to this share of its first value
 _LOCATED = 4e-3  # of a step
 _NEIGHBOURHOOD = 0.08  # of a step: where a bifurcation is first looked for on the finer grid
@@ -206,29 +211,28 @@ class Tracer:
         job.step = min(job.step, math.log1p((self.span[1] - self.span[0]) / _ACROSS / strength) / (abs(rise) + 1e-12))
         edge = self.span[1] if rise > 0 else self.span[0]
         room = math.log(edge / strength) / rise if edge > 0 and rise else math.inf
-        at_edge = 0 < room < 1.2 * job.step
+        at_edge = 0 < room < _STRETCH * job.step
         step = room if at_edge else job.step
         guess = last + step * direction + step * min(step, 2 * job.chord) * np.array(job.curvature or 0.0)
         if at_edge:
             guess[STRENGTH] = math.log(edge)
         plane = None if at_edge else Plane(guess, direction, last)
-        orbit = correct(self.flows(0), guess[PHASES:], plane, max(_SLACK * min(job.step, 0.3), 1))
+        orbit = correct(self.flows(0), guess[PHASES:], plane, max(_SLACK * min(job.step, 2 * FIRST_STEP), 1))
         bend = float(np.linalg.norm(orbit.place - guess)) / job.step if orbit else math.inf
         return orbit, bend, at_edge
 
     def _follow(self, job: Follow) -> None:
         flow, rows = self.flows(0), job.line.rows
         orbit, bend, at_edge = self._step(job)
-        # The first step makes up, too, for how roughly the bifurcation was known.
-        if orbit is None or bend > 3 * _BEND * (4 if job.budding else 1):
+        if orbit is None or bend > (_REFUSED_AT_FIRST if job.budding else _REFUSED):
             if orbit and job.step < _SURE_STEP and not job.budding:  # so it is the tangent that is wrong
                 job.direction, job.curvature = _normalised(orbit.place - job.last).tolist(), []
                 job.chord = 0.0
-            job.step /= 2.5
+            job.step /= _RETREAT
             if job.step < _SHORTEST_STEP:
                 self._finish(job, complete=False)
             return
-        job.step = min(_LONGEST_STEP, job.step * min(max(_BEND / (bend + 1e-9), 0.6), 2))
+        job.step = min(_LONGEST_STEP, job.step * float(np.clip(_BEND / (bend + 1e-9), *_RESIZING)))
         if (job.line.turns > 1 or not flow.forcing) and self._has_returned(job, orbit):
             self._rejoin(job)
             return
@@ -262,7 +266,7 @@ class Tracer:
 
         waiting = [each for each in self.progress.jobs if isinstance(each, Follow) and each.budding]
         end = min(waiting, key=distance, default=None)
-        if end is not None and distance(end) < 0.2:
+        if end is not None and distance(end) < _REJOINED:
             job.line.rows.append(end.line.rows[0].model_copy(update={"stable": last.stable}))
             self._drop(end)
         self._finish(job)

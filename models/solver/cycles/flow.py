@@ -16,11 +16,12 @@ from .grid import REFINEMENT
 
 Timetable = tuple[Array, Array]  # the steps, and the season at the start, middle and end of each
 
-_GROWTH_PER_STEP = 0.4  # in the logarithm of prevalence; Runge–Kutta then errs by 2e-4 of the change
+GROWTH_PER_STEP = 0.4  # in the logarithm of prevalence; Runge–Kutta then errs by 2e-4 of the change
 _STEPS_PER_SEASON = 20
+_PACE_MARGIN = 1.5  # a march that needs this many times the steps that it had is made again
 _DOUBLINGS = 4  # of the number of steps, before a march that blows up is given up
 _SHALLOWEST = 1e-250  # a trough below this cannot be held in floating point
-_SECONDS_PER_NUMBER = 1e-8  # about what a step costs, for each number in the state
+SECONDS_PER_NUMBER = 1e-8  # about what a step costs, for each number in the state
 _MOST_STEPS = 2_000_000
 # Of the uninfected and of the infected's shape. A change of 1 in any coordinate is then a large one.
 _UNINFECTED_SCALE, _SHAPE_SCALE = 5.0, 0.3
@@ -100,7 +101,7 @@ class Flow:
 
     def march(self, state: Array, strength: float, timetable: Timetable) -> Passage:
         steps, seasons = timetable
-        work.check(_SECONDS_PER_NUMBER * len(steps) * state.size)
+        work.check(SECONDS_PER_NUMBER * len(steps) * state.size)
         end, prevalence, forces = np.array(state, order="C"), np.empty(len(steps) + 1), np.zeros((2, state.shape[1]))
         advance(self.equations, end, float(strength), steps, seasons, prevalence, forces)
         times = np.append(0, np.cumsum(steps))
@@ -116,7 +117,7 @@ class Flow:
         """The steps a year that the epidemics in this passage call for."""
         growth = float(np.abs(np.diff(np.log(passage.prevalence)) / np.diff(passage.times)).max())
         infection = float(self._outflow(passage.peak_force, 0.0).max(initial=0))
-        return max(self.least_pace(growth + infection), self.refinement * (growth + infection) / _GROWTH_PER_STEP)
+        return max(self.least_pace(growth + infection), self.refinement * (growth + infection) / GROWTH_PER_STEP)
 
     def explore(self, state: Array, strength: float, years: float, pace: float = 0.0) -> tuple[Passage, float]:
         """A march with as many steps as it turns out to need, trying `pace` first; and the pace that it needs."""
@@ -124,7 +125,7 @@ class Flow:
         for _ in range(_DOUBLINGS + 1):
             passage = self.march(state, strength, self.timetable(years, pace))
             needed = self.pace_for(passage) if passage.sound else math.inf
-            if needed < 1.5 * pace:
+            if needed < _PACE_MARGIN * pace:
                 return passage, needed
             pace = min(needed, 2 * pace) if passage.sound else 2 * pace
         raise LostError

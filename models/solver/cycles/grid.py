@@ -14,6 +14,9 @@ OfAge = Callable[[Array], Array]
 REFINEMENT = 1.5  # each level divides widths and steps by this, which cuts the error five-fold or more
 RADIANS = 4.4  # of a wave in one element: it then loses under 1% of its height in crossing
 NARROWEST = 0.06  # years; a break nearer than this to an edge is averaged over, and gets no edge of its own
+_WIDENING = 0.6  # years of width for each year of age, which nearly doubles each element
+_KINK_ROOM = 1 / 3  # of the wanted width: a kink matters less than a jump, so it does not make a narrower element
+_OVERSIZE = 0.1  # of an element: so little over a whole number does not call for one more
 _SAMPLES = 200  # of the wanted width, between one break and the next
 
 
@@ -44,7 +47,7 @@ def fitted(span: tuple[float, float], jumps: Array, kinks: Array, width: OfAge, 
         return np.maximum(width(age), NARROWEST) / finer
 
     kept = list(span)
-    rooms = np.append(np.full(len(jumps), NARROWEST / finer), np.maximum(wanted(kinks) / 3, NARROWEST / finer))
+    rooms = np.append(np.full(len(jumps), NARROWEST / finer), np.maximum(_KINK_ROOM * wanted(kinks), NARROWEST / finer))
     for age, room in zip(np.append(jumps, kinks).tolist(), rooms, strict=True):
         place = bisect.bisect(kept, age)
         if 0 < place < len(kept) and min(age - kept[place - 1], kept[place] - age) >= room:
@@ -54,7 +57,7 @@ def fitted(span: tuple[float, float], jumps: Array, kinks: Array, width: OfAge, 
         # The samples crowd towards the break, after which the wanted width can be very small.
         age = left + (right - left) * np.linspace(0, 1, _SAMPLES + 1) ** 2
         elements = np.append(0, np.cumsum(np.diff(age) / wanted((age[:-1] + age[1:]) / 2)))
-        count = max(1, int(np.ceil(elements[-1] - 0.1)))
+        count = max(1, int(np.ceil(elements[-1] - _OVERSIZE)))
         edges.append(np.interp(np.linspace(0, elements[-1], count + 1)[1:], elements, age))
     return Mesh(np.concatenate(edges))
 
@@ -62,4 +65,4 @@ def fitted(span: tuple[float, float], jumps: Array, kinks: Array, width: OfAge, 
 def widening(age: Array, origins: Array, first: Array | float) -> Array:
     """Widths that are `first` up to the first origin and just after each, and then grow geometrically."""
     since = age - origins[np.maximum(np.searchsorted(origins, age, side="right") - 1, 0)]
-    return first + 0.6 * np.maximum(since, 0)
+    return first + _WIDENING * np.maximum(since, 0)

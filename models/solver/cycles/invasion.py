@@ -6,26 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import root_scalar
 
-from ...errors import SolverError
 from ...numerics import work
 from ...numerics.curves import Array
+from ..periodic import UnsettledError
 from .dynamics import AGEING, STABLE_STEP, Forcing
 from .equations import Equations, advance
+from .flow import GROWTH_PER_STEP, SECONDS_PER_NUMBER
 from .grid import REFINEMENT
 from .krylov import arnoldi
 
-_GROWTH_PER_STEP = 0.4
-_STEPS_PER_SEASON = 24
+_STEPS_PER_SEASON = 24  # at level 0
+_FIRST_MOVE, _FURTHEST = 0.5, 10.0  # of the search for the factor, in its logarithm
 _CHUNK = 300  # steps between rescalings, over which the solution stays well inside floating point
 _LONGEST_MARCH = 5.0  # years
 _MARCHES = 1, 120  # the fewest and the most for one exponent
 _SETTLED = 1e-6  # the relative residual of the leading multiplier, for each year marched
-_SECONDS_PER_NUMBER = 1e-8
-
-
-class UnsettledError(SolverError):
-    def __str__(self) -> str:
-        return "R0 under this season did not converge. Try a smaller swing, or let all age groups mix a little."
 
 
 @dataclass(eq=False)
@@ -48,15 +43,15 @@ class Invasion:
         # A slow infection's modes draw apart only over several periods.
         self._periods = math.ceil(1 / max(self.slowest, 1 / _LONGEST_MARCH) / self.forcing.period)
 
-    def _timetable(self, model: Equations, strength: float, expected: float) -> tuple[Array, Array]:
+    def _timetable(self, model: Equations, expected: float) -> tuple[Array, Array]:
         heights = self.forcing.timetable(_STEPS_PER_SEASON)[1]
         # Growth is at most about `expected` + `fastest` from zero transmission, and the season swings that.
         swinging = (max(expected, 0) + self.fastest / 2) * np.abs(model.swing).max() * np.abs(heights).max()
         refinement = REFINEMENT**self.level
         stable = (AGEING / model.widths.min() + self.fastest + 2 * abs(expected) + swinging) / STABLE_STEP
-        accurate = refinement * max(self.swing * swinging / _GROWTH_PER_STEP, _STEPS_PER_SEASON / self.forcing.period)
+        accurate = refinement * max(self.swing * swinging / GROWTH_PER_STEP, _STEPS_PER_SEASON / self.forcing.period)
         count = math.ceil(self.forcing.period * max(stable, accurate))
-        work.check(_SECONDS_PER_NUMBER * count * self._periods * len(self._shape))
+        work.check(SECONDS_PER_NUMBER * count * self._periods * len(self._shape))
         steps, seasons = self.forcing.timetable(count)
         return np.tile(steps, self._periods), np.tile(self.swing * seasons, (self._periods, 1))
 
@@ -85,7 +80,7 @@ class Invasion:
             rates=np.vstack([model.rates, np.full((len(rows), len(model.people)), -float(expected))]),
             inheritance=births * model.inheritance,
         )
-        steps, seasons = self._timetable(model, strength, expected)
+        steps, seasons = self._timetable(model, expected)
         years = self._periods * self.forcing.period
         start, reference = self._later(model, strength, steps, seasons, self._shape)
 
@@ -109,11 +104,11 @@ class Invasion:
 
         def growth(logarithm: float) -> float:
             if logarithm not in known:
-                factor = math.exp(min(max(logarithm, -10), 10))
+                factor = math.exp(np.clip(logarithm, -_FURTHEST, _FURTHEST))
                 known[logarithm] = self.exponent(factor * strength, 0.0, 1.0 if births is None else factor * births)
             return known[logarithm]
 
-        first = min(max(-generation * growth(0.0), -0.5), 0.5)
+        first = float(np.clip(-generation * growth(0.0), -_FIRST_MOVE, _FIRST_MOVE))
         found = root_scalar(growth, x0=0.0, x1=first + math.copysign(1e-4, first), method="secant", xtol=1e-6)
         if not found.converged:
             raise UnsettledError

@@ -32,6 +32,7 @@ _SETTLED = 2e-4  # the residual at which an estimate counts as a multiplier
 _CONDITION = 50  # ageing makes the map far from normal, so an estimate may be out by this many residuals
 _NEAR_CIRCLE = 0.9
 _AMPLE = 34  # marches, by which a mode on the circle has emerged from the blur of those that age out
+_REPACINGS, _PACE_MARGIN = 3, 1.3  # a cycle that needs this many times the guess's steps is solved again
 _SAMPLING = 4  # a cycle's extremes are read from steps this much shorter
 _FLAT = 2e-3  # an unforced solution that swings by less than this share is a steady state
 _SAME = 2e-3  # points nearer than this are one
@@ -196,7 +197,7 @@ def correct(flow: Flow, guess: Array, plane: Plane | None = None, slack: float =
     period, strength = np.exp(guess[PERIOD:])
     try:
         passage, pace = flow.explore(flow.state(guess), strength, period)
-        for _ in range(3):
+        for _ in range(_REPACINGS):
             found = _solve(flow, guess, plane, passage.mean_force, pace, slack)
             if found is None:
                 return None
@@ -208,7 +209,7 @@ def correct(flow: Flow, guess: Array, plane: Plane | None = None, slack: float =
                 return None
             coarse = _marcher(flow, found, pace)(found)
             place = _place(coarse.times, coarse.prevalence, found)
-            if (needed := flow.pace_for(passage)) < 1.3 * pace:
+            if (needed := flow.pace_for(passage)) < _PACE_MARGIN * pace:
                 return Orbit(found, pace, passage.times, passage.prevalence, place)
             guess, pace = found, needed  # the cycle is sharper than the guess was
     except LostError:
