@@ -110,7 +110,7 @@ CHARTS = {
     "diagram": Entry(
         "Bifurcation diagram",
         "The long-run level of infection at each value of one parameter. Solid lines are stable and dashed ones "
-        "unstable. Click to move the scenario there.",
+        "unstable. Bands run from a cycle's lowest to its highest prevalence. Click to move the scenario there.",
     ),
     "shares": Entry("Shares of people", "How people are divided between the compartments."),
     "prevalence": Entry("Prevalence", "The share of people who are infected, at each age or at each time of the run."),
@@ -149,6 +149,16 @@ CHARTS = {
     "swing": Entry(
         "R₀ and the seasonal swing",
         "The true reproduction number as the seasons grow stronger, against that of the yearly means.",
+    ),
+    "cycles": Entry(
+        "Cycles",
+        "Solutions that repeat exactly. Runs approach a stable one and leave an unstable one. The Floquet multiplier "
+        "is the factor by which a small disturbance grows in one period.",
+    ),
+    "irregular": Entry(
+        "Irregular run",
+        "Prevalence once a year in a run that reached no cycle. Its timing depends on every small error, so only the "
+        "scatter means anything.",
     ),
     "outbreak-curve": Entry(
         "Epidemic curve",

@@ -32,6 +32,7 @@ def _popover(entry: Entry | None) -> dmc.Popover | None:
         width=300,
         shadow="md",
         withArrow=True,
+        withRoles=False,  # they would go on a plain wrapper, where they are not allowed
         zIndex=1300,
     )
 

@@ -13,7 +13,8 @@
     const others = `#controls > :not(:has(${chosen})), #controls .section > .control:not(${chosen}, :has(${chosen}))`;
     sheet.textContent = paths ? `${others} { display: none; }` : "";
     root.dataset.controls = !paths ? "all" : paths.length ? "chosen" : "none";
-    const unfolded = Object.fromEntries((paths ?? []).map((path) => [`panel.open:${path}`, true]));
+    const above = (paths ?? []).flatMap((path) => path.split(".").map((_, last, keys) => keys.slice(0, last + 1)));
+    const unfolded = Object.fromEntries(above.map((keys) => [`panel.open:${keys.join(".")}`, true]));
     if (paths) epilexis.edit({ options: { "panel.revealed": paths, ...unfolded } });
   }
 

@@ -33,6 +33,11 @@ _SECOND_AXES = (
 )
 
 
+def _is_in_use(varied: Parameter) -> bool:
+    """A dose that nobody gets yet is there to be given."""
+    return bool(varied.value) or varied.path.endswith("coverage")
+
+
 def _choices(scenario: Scenario, options: Request) -> tuple[list[dict[str, Parameter]], tuple[str, str]]:
     """What each axis can be, and what it is."""
     known = parameters(scenario.bare())
@@ -41,7 +46,9 @@ def _choices(scenario: Scenario, options: Request) -> tuple[list[dict[str, Param
         known[STRENGTH] = replace(known[STRENGTH], span=span)
     x = chosen(options, "x", known)
     others = {path: each for path, each in known.items() if not regimes.overlap(path, x)}
-    usual = [path for end in (STRENGTH, *_SECOND_AXES) for path in others if path.endswith(end) and others[path].value]
+    usual = [
+        path for end in (STRENGTH, *_SECOND_AXES) for path in others if path.endswith(end) and _is_in_use(others[path])
+    ]
     return [known, others], (x, chosen(options, "y", [*usual, *others]))
 
 
@@ -93,7 +100,7 @@ def answer(scenario: Scenario, options: Request) -> Step:
     choices, paths = _choices(scenario, options)
     plane, found, here = _map(scenario, [known[path] for known, path in zip(choices, paths, strict=True)], options)
     # Points along strength share their work, unless each has cycles to find.
-    usual = "9" if getattr(scenario, "seasonal", False) else "33" if STRENGTH in paths else "17"
+    usual = "9" if scenario.averaged else "33" if STRENGTH in paths and scenario.model != "compartments" else "17"
     detail = chosen(options, "detail", [usual, *_DETAILS])
     for outcome in plane.solve(len(found.kinds), int(detail), STEP_SECONDS):
         found.kinds.append(KINDS.index(outcome.regime))

@@ -56,6 +56,7 @@ class Part:
     items: list[Item] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     prefix: str = ""  # of its sheets' names, where other parts have tables of the same titles
+    unfinished: bool = False
 
     @property
     def pictures(self) -> dict[str, Picture]:
@@ -63,7 +64,7 @@ class Part:
 
     @property
     def is_empty(self) -> bool:
-        return not self.warnings and all(isinstance(item, str) for item in self.items)
+        return not (self.warnings or self.unfinished) and all(isinstance(item, str) for item in self.items)
 
     @property
     def shows_a_moment(self) -> bool:
@@ -150,7 +151,7 @@ def of_results(title: str, summary: Summary, name: str) -> Part:
     shown = Sheet(("Quantity", "Value"), [(tile["label"], f"{tile['value']} {tile['unit']}".strip()) for tile in tiles])
     results = Table("Results", shown, lambda: sheets.of_summary(summary, name))
     items: list[Item] = [
-        summary.sentence,
+        headline.sentence(summary) or summary.sentence,
         results,
         *(remark.text for remark in headline.remarks(summary)),
         *summary.notes,

@@ -16,6 +16,8 @@ _PIXELS_A_MM, _PIXELS_A_POINT = SCREEN_DPI / 25.4, SCREEN_DPI / 72
 _INK, _MUTED, _DANGER = "#17222e", "#556372", "#b3261e"
 _WIDTH, _HEIGHT, _FONT = 900, 400, 13  # of a captioned picture, in pixels and without its foot
 _LINE_HEIGHT, _LINE_LENGTH = 17, 125  # of its foot, in pixels and characters
+_PLOT_SHARE, _LETTER_WIDTH = 0.65, 0.55  # of a figure's height, and of the font's size
+_FEWEST_LETTERS = 12
 _AXIS_ROOM = 62  # between the plot and its foot
 
 
@@ -81,7 +83,7 @@ def captioned(figure: Figure, warnings: Sequence[str], name: str) -> Drawing:
     return drawn | {"scale": 2}
 
 
-def for_paper(figure: Figure, paper: Paper) -> Drawing:
+def for_paper(figure: Figure, paper: Paper, *, legend: bool = True) -> Drawing:
     """Without title, caption, stamp or the marks of where the page's scenario stands."""
     font = paper.font * _PIXELS_A_POINT
     drawn = _drawing(figure, font)
@@ -92,6 +94,12 @@ def for_paper(figure: Figure, paper: Paper) -> Drawing:
         "height": round(paper.height * _PIXELS_A_MM),
         "shapes": [shape for shape in layout.get("shapes", ()) if shape.get("name") != "here"],
         "margin": {"l": font, "r": font, "t": font, "b": font},  # the axes and the legend push these out
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+        "showlegend": legend and layout["showlegend"],
     }
+    # Plotly would cut off an upright title that is longer than the plot is high.
+    letters = max(_FEWEST_LETTERS, round(_PLOT_SHARE * layout["height"] / (_LETTER_WIDTH * font)))
+    for owner in (layout.get("yaxis", {}), *(trace.get("colorbar", {}) for trace in drawn["data"])):
+        if text := owner.get("title", {}).get("text"):
+            owner["title"]["text"] = "<br>".join(textwrap.wrap(text, letters, break_long_words=False))
     return drawn | {"scale": paper.dpi / SCREEN_DPI}

@@ -24,6 +24,7 @@ DIAGRAM_MENU = dmc.Popover(
     width=290,
     trapFocus=True,
     returnFocus=True,
+    withRoles=False,
     zIndex=1100,
 )
 

@@ -19,7 +19,6 @@ LONGEST_NAME = 60
 
 MANAGER = html.Div(
     [
-        html.H3("Pinned scenarios"),
         html.Div(
             [
                 dmc.TextInput(id="pin-name", size="xs", value="", **attributes(aria_label="Name for this scenario")),
@@ -30,6 +29,8 @@ MANAGER = html.Div(
         html.Div(id="pin-list"),
     ],
     className="pins",
+    role="group",
+    **attributes(aria_label="Pinned scenarios"),
 )
 
 
