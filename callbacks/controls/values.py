@@ -24,8 +24,17 @@ def _typed(request: Request, about: About | None = None) -> tuple[float, str]:
     about = about or About("", unit=text(request, "unit"), low=request.number("low"), high=request.number("high"))
     bare = request.choice("bare", ("", *IN_A_YEAR), "")
     value = read_quantity(text(request, "text"), about.unit, bare=bare)
+    if request.flag("percent"):
+        return _share(text(request, "text"), value)
     check_range(value, about, "")
     return value, wording.echo(text(request, "text"), value, about.unit)
+
+
+def _share(typed: str, value: float) -> tuple[float, str]:
+    """In a box that shows a percentage, 90 and 0.9 both mean 90%."""
+    share = value / 100 if value > 1 and "%" not in typed else value
+    check_range(100 * share, About("", unit="per cent", high=100), "")
+    return share, "" if "%" in typed else wording.share_echo(typed, share)
 
 
 def _index(request: Request, name: str = "row") -> int:

@@ -72,9 +72,7 @@ def _campaigns(context: Context) -> list[Any]:
     for row in range(len(campaigns)):
         for key in _CAMPAIGN_COLUMNS:
             part = described[f"campaigns.{row}.{key}"]
-            text = (wording.number if part["unit"] else wording.percent)(context.value(part))
-            edit = inputs.typed(part) | {"label": f"{part['label']}, campaign {row + 1}"}
-            cells.append(inputs.box(context, part["path"], text, edit))
+            cells.append(tables.cell(context, part, f"{part['label']}, campaign {row + 1}"))
         cells.append(tables.remover(f"campaign {row + 1}", {"verb": "remove", "path": "campaigns", "row": row}))
     added = [*campaigns, DatedCampaign().model_dump()]
     add = inputs.button("Add a campaign", {"verb": "set", "path": "campaigns", "value": added})
@@ -158,8 +156,9 @@ def _births(context: Context) -> list[Any]:
         below = html.Div([control.source(birth.source), remove], className="row spread")
         rows.append(control.build(context, described[f"births.{row}.share"], below=(below,)))
     names = dict(zip(history.names, history.names, strict=True))
-    parent, parents = inputs.remembered(context, "birth-parent", "Parent's compartment", names, history.names[-1])
-    child, children = inputs.remembered(context, "birth-child", "Child's compartment", names, history.names[-1])
+    infected = next(each.name for each in history.compartments if each.infected)
+    parent, parents = inputs.remembered(context, "birth-parent", "Parent's compartment", names, infected)
+    child, children = inputs.remembered(context, "birth-child", "Child's compartment", names, infected)
     add = inputs.button(
         "Add",
         {"verb": "add-birth", "path": "births", "parent": parent, "child": child},

@@ -56,9 +56,9 @@ def _parts(context: Context, graph: Compartments) -> list[Any]:
         *_by_hand(context, graph),
     ]
     return [
-        control.frame(context, "flows", [drawing, *[how] * (not chosen)]),
-        *editors,
+        control.frame(context, "flows", [drawing, how]),
         control.frame(context, "features", features),
+        *editors,
     ]
 
 

@@ -111,6 +111,11 @@ def notches(control: Control, value: float) -> list[float]:
     return sorted({value, *(stop for stop in map(rounded, stops) if control["low"] <= stop <= control["high"])})
 
 
+def short_label(part: Control) -> str:
+    """The label of one of a shape's sliders."""
+    return f"{part['label']} (years)" if part["unit"] == YEARS else str(part["label"])
+
+
 def slider(context: Context, control: Control, *, short: str = "", as_duration: bool = False) -> html.Div:
     """A slider and a box for a number, after a `short` label. A rate may be shown `as_duration`: as one over it."""
     value = float(context.value(control))

@@ -50,5 +50,6 @@ def body(context: Context, control: Control) -> list[Any]:
     if kind == "country":
         return [*parts, *schedule.country(context, control, "mixing")]
     return parts + [
-        inputs.slider(context, part, short=part["label"]) for part in controls.inside(control, control["forms"][kind])
+        inputs.slider(context, part, short=inputs.short_label(part))
+        for part in controls.inside(control, control["forms"][kind])
     ]

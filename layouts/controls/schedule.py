@@ -69,7 +69,7 @@ class Drawn:
     @property
     def span(self) -> Span:
         oldest = max((dose["age"] for dose in self.value["doses"]), default=0) if self.kind == "doses" else np.inf
-        usual = next((zoom for zoom in self.zooms if zoom[1] > oldest + 1), self.whole)
+        usual = next((zoom for zoom in self.zooms if zoom[1] > oldest), self.whole)
         return next((zoom for zoom in self.zooms if zoom[1] == self.context.option("zoom", self.path)), usual)
 
     @property
@@ -247,7 +247,7 @@ def _settings(drawn: Drawn) -> list[Any]:
             part = part | {key: control[key] for key in ("unit", "low", "high", "usual", "log") if name in _HEIGHTS}
             part = part | ({"usual": drawn.whole} if name in _PLACES else {})
             named = part | {"label": f"{control['label']}: {part['label'].lower()}"}
-            rows.append(inputs.slider(context, named, short=part["label"], as_duration=bool(drawn.period)))
+            rows.append(inputs.slider(context, named, short=inputs.short_label(part), as_duration=bool(drawn.period)))
     return rows
 
 

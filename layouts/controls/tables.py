@@ -27,6 +27,14 @@ def grid(headings: list[str], cells: list[Any], below: list[Any]) -> html.Div:
     return html.Div([boxes, html.Div(below, className="row")], className="points")
 
 
+def cell(context: Context, part: Control, label: str) -> Any:
+    """The box of a time in years, or of a share, which is shown as a percentage."""
+    value, edit = context.value(part), inputs.typed(part) | {"label": label}
+    if part["unit"]:
+        return inputs.box(context, part["path"], wording.number(value, 6), edit)
+    return inputs.box(context, part["path"], wording.percent(value), edit | {"percent": True})
+
+
 def points(context: Context, control: Control, rows: list[reshaping.Point], period: str) -> html.Div:
     """A page of a schedule's points. With a `period`, such as "day", rates are shown as mean durations."""
     path, along = control["path"], "Age" if control["axis"] == "age" else "Years"
@@ -56,12 +64,7 @@ def doses(context: Context, control: Control) -> html.Div:
     for row in range(len(given)):
         for part in controls.inside({"path": f"{listed['path']}.{row}"}, listed):
             if not part["optional"]:
-                value = context.value(part)
-                text = (
-                    wording.duration(value, 4) if part["unit"] == YEARS and 0 < value < 1 else wording.number(value, 6)
-                )
-                edit = inputs.typed(part) | {"label": f"{part['label']} of dose {row + 1}"}
-                cells.append(inputs.box(context, part["path"], text if part["unit"] else wording.percent(value), edit))
+                cells.append(cell(context, part, f"{part['label']} of dose {row + 1}"))
         cells.append(remover(f"dose {row + 1}", {"verb": "remove", "path": listed["path"], "row": row}))
     below: list[Any] = [inputs.button("Add a dose", {"verb": "add-dose", "path": path})]
     if len(given) > 1:

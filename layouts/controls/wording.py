@@ -49,6 +49,11 @@ def echo(text: str, value: float, unit: str) -> str:
     return f"{understood}{' per year' if unit == PER_YEAR else ''}."
 
 
+def share_echo(text: str, share: float) -> str:
+    """What was understood by `text` typed for a percentage."""
+    return f"Read “{text.strip()}” as {percent(share)}."
+
+
 def sentence(message: str) -> str:
     """An `InputError`'s message, which is written to follow a path, standing alone."""
     return typeset(message[:1].upper() + message[1:])

@@ -104,7 +104,7 @@ def test_a_dose_is_dragged_and_a_second_reaches_the_same_people(user):
     expect(user.control("vaccination").get_by_label("Whom the doses reach").first).to_have_value(
         "The same people get each dose"
     )
-    assert user.type("r0", "15").number("r0_unvaccinated") == "15.0"
+    assert user.type("r0", "15").number("r0") == "15.0"
 
 
 def test_the_mixing_map_has_who_infects_across_and_who_is_infected_up(user):
@@ -182,9 +182,9 @@ def test_a_phone_without_webgl_draws_by_touch_and_fits_its_screen(visit):
         return kind.includes("webgl") ? null : original.call(this, kind, ...rest);
       };
     }""")
-    user.press("3D view")
-    expect(user.page.locator("#toast")).to_contain_text("no WebGL")
-    assert '"heatmap"' in user.figure("surface")
+    user.page.get_by_role("button", name="3D").click()
+    expect(user.page.locator(".toast")).to_contain_text("no WebGL")
+    assert '"heatmap"' in user.wait().figure("surface")
     r0 = user.r0
     handle = user.control(CURVE).locator(".handle").nth(3)
     handle.evaluate("node => node.scrollIntoView({block: 'center'})")
