@@ -12,12 +12,12 @@ from ..families.compartments.grid import Grid
 from ..families.compartments.introduction import Introduction
 from ..families.compartments.rates import rates_of
 from ..families.compartments.reproduction import effective_numbers
-from ..families.compartments.scenario import Compartments
+from ..families.compartments.scenario import Compartments, Shares
 from ..families.compartments.start import starting_shares
 from ..families.sir.scenario import Sir
 from ..families.sir.translation import as_compartments
 from ..numerics.curves import Array
-from ..scenario.base import Endemic, Scenario
+from ..scenario.base import Scenario, Seeded
 from ..scenario.schedules import CountrySchedule
 from ..tabular import Tabular
 from .endemic import Solution
@@ -73,9 +73,14 @@ class Outbreak(Tabular):
     warnings: tuple[str, ...]
 
 
+def is_one_outbreak(scenario: Scenario) -> bool:
+    """Whether the scenario's own run is short, and starts away from any lasting state."""
+    return scenario.horizon <= _SHORT and isinstance(scenario.initial, Seeded | Shares)
+
+
 def introduction(scenario: Compartments) -> Introduction:
     """The scenario's `outbreak`, with what it leaves out filled in."""
-    given, own = scenario.outbreak, scenario.horizon <= _SHORT and not isinstance(scenario.initial, Endemic)
+    given, own = scenario.outbreak, is_one_outbreak(scenario)
     start, years = ("scenario", scenario.horizon) if own else ("vaccinated", 1.0)
     return given.model_copy(update={"start": given.start or start, "years": given.years or years})
 
@@ -86,7 +91,7 @@ def population_size(scenario: Compartments) -> float:
     return scenario.people or (real.people if real else _PEOPLE)
 
 
-def has_measures(scenario: Compartments) -> bool:
+def _has_measures(scenario: Compartments) -> bool:
     """Whether anything is done during the run. A programme that runs from the start is not a measure."""
     return bool(scenario.measures or scenario.campaigns or (scenario.programme_from > 0 and scenario.vaccinates))
 
@@ -208,7 +213,7 @@ def outbreak(scenario: Scenario, *, bands: Sequence[float] | None = None, tolera
     measured, notes = _prepared(_as_general(scenario))
     edges, years, people = _bands(measured, bands), measured.horizon, population_size(measured)
     pair = [measured]
-    if has_measures(measured):
+    if _has_measures(measured):
         never = _NEVER if measured.programme_from > 0 else 0
         pair.append(measured.model_copy(update={"measures": (), "campaigns": (), "programme_from": never}))
     shown = judged = [_course(each, edges, tolerance) for each in pair]

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from epilexis.models.catalogue import examples
 from tools.benchmarks.page import page
-from tools.benchmarks.solver import memory, scaling, speed
+from tools.benchmarks.solver import events, memory, scaling, speed
 from tools.benchmarks.usual import usual
 from tools.servers import reporting_stolen_time
 
-PARTS = {"speed": speed, "usual": usual, "page": page, "scaling": scaling, "memory": memory}
+PARTS = {"speed": speed, "events": events, "usual": usual, "page": page, "scaling": scaling, "memory": memory}
 
 
 def _processor() -> str:

@@ -14,20 +14,20 @@ def main() -> None:
         case = json.loads(file.read_text())
         want = case["expected"]
         got = analyse(read_scenario(case["scenario"]), want.get("trajectory", {"times": [0]})["times"])
-        pairs = [("R0", got["r0"], want["r0"])]
+        pairs = [("R0", got["r0"], want["r0"])] if "r0" in want else []
         pairs += [("Growth rate", got["growth_rate"], want["growth_rate"])] if "growth_rate" in want else []
-        for state, known in zip(got["equilibria"], want.get("equilibria", []), strict=True):
+        for state, known in zip(got["equilibria"], want.get("equilibria", []), strict="equilibria" in want):
             pairs += [("Endemic prevalence", state["prevalence"], known["prevalence"])]
             pairs += [("Rightmost eigenvalue", complex(*state["eigenvalue"]), complex(*known["eigenvalue"]))]
         pairs += [
             ("Seasonal mean, lowest and highest", got["cycle"][key], x) for key, x in want.get("cycle", {}).items()
         ]
-        for key in {"folds", "hopfs"} & want["bifurcation"].keys():
+        for key in {"folds", "hopfs"} & want.get("bifurcation", {}).keys():
             points = zip(got["bifurcation"][key], want["bifurcation"][key], strict=True)
             pairs += [("Strength at a fold or Hopf point", a["strength"], b["strength"]) for a, b in points]
-        if "trajectory" in want:
-            values = zip(got["trajectory"]["prevalence"], want["trajectory"]["prevalence"], strict=True)
-            pairs += [("Prevalence in a run", a, b) for a, b in values]
+        for key in {"prevalence", "cumulative"} & want.get("trajectory", {}).keys():
+            values = zip(got["trajectory"][key], want["trajectory"][key], strict=True)
+            pairs += [(f"{key.capitalize()} in a run", a, b) for a, b in values]
         for name, value, known in pairs:
             errors[name].append(abs(value / known - 1))
     print("| Result | Values compared | Largest relative error |\n| --- | --- | --- |")

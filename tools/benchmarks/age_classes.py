@@ -10,14 +10,20 @@ from scipy.linalg import solve_banded
 from scipy.optimize import root
 
 from epilexis.models import Scenario
+from epilexis.models.analysis.endemic import Solution
+from epilexis.models.families.compartments.rates import rates_of as compartment_rates
+from epilexis.models.families.compartments.scenario import Compartments
+from epilexis.models.families.compartments.start import starting_shares
 from epilexis.models.families.hiv.rates import rates_of
 from epilexis.models.families.hiv.scenario import Hiv
 from epilexis.models.families.sir.scenario import Sir
+from epilexis.models.families.sir.translation import as_compartments
 from epilexis.models.families.sis.scenario import Sis
 from epilexis.models.numerics.curves import Array
-from epilexis.models.scenario import schedules
 from epilexis.models.scenario.base import Endemic
 from epilexis.models.scenario.demography import population
+
+_POINTS = 4  # in a class, over which a starting share is averaged
 
 
 class Classes:
@@ -27,7 +33,7 @@ class Classes:
         people = population(scenario)
         self.people = people.shares(self.edges)
         parents = people.fertility.means(self.edges) * self.people
-        self.parents = getattr(scenario, "vertical", 0) * parents / (parents.sum() or 1)
+        self.births_by_age = parents / (parents.sum() or 1)
         mixing = scenario.transmission.mixing.factors(*scenario.ages, people.shares)
         basis = mixing.means(self.edges)
         self.exposure = scenario.strength * basis * self.mean("transmission.susceptibility")[:, None]
@@ -73,51 +79,91 @@ class Classes:
         raise NotImplementedError
 
 
-class SirClasses(Classes):
-    def __init__(self, scenario: Sir, count: int) -> None:
+class CompartmentClasses(Classes):
+    """Compartments that nobody leaves and no birth depends on are left out, as a careful modeller would."""
+
+    def __init__(self, scenario: Compartments, count: int) -> None:
         super().__init__(scenario, count)
-        self.recovery, self.vaccination = self.mean("recovery"), self.mean("vaccination")
-        self.external = schedules.curve(scenario.outside).means(self.edges)
+        rates = compartment_rates(scenario.structure())
+        moves, infections = (
+            each(lambda curve: curve.means(self.edges)) for each in (rates.transitions, rates.infections)
+        )
+        self.kept = moves.any(axis=(0, 1)) | infections.any(axis=(0, 1)) | rates.infected | (rates.births[0] < 1)
+        self.moves, self.infections = (each[:, self.kept][:, :, self.kept] for each in (moves, infections))
+        self.births = (rates.births - np.eye(rates.size)[:, :1])[np.ix_(self.kept, self.kept)]
+        self.first = np.eye(len(self.births))[0]
+        self.shedding, self.infected, self.wave = rates.shedding[self.kept], rates.infected[self.kept], rates.wave
+        self.external, self.swing = self.mean("external"), self.mean("season.transmission_amplitude")
+        self.routes = [
+            (to, origin, np.ascontiguousarray(matrices[:, to, origin]), matrices is self.infections)
+            for matrices in (self.moves, self.infections)
+            for to, origin in np.argwhere(matrices.any(axis=0))
+        ]
 
     def slope(self, time: float, state: Array) -> Array:
-        s, i = state.reshape(2, -1)
-        cases, born = (self.exposure @ (self.pressure @ i) + self.external) * s, self.parents @ i
-        return np.concatenate(
-            [self.aged(s, 1 - born) - cases - self.vaccination * s, self.aged(i, born) + cases - self.recovery * i]
+        shares = state.reshape(len(self.first), -1)
+        force = self.exposure @ (self.pressure @ (self.shedding @ shares))
+        force = (force * (1 + self.swing * self.wave(np.array(time))) if self.swing.any() else force) + self.external
+        change = -self.ageing * np.diff(
+            shares, prepend=(self.first + self.births @ (shares @ self.births_by_age))[:, None]
         )
+        for to, origin, rate, by_force in self.routes:
+            change[to] += rate * shares[origin] * force if by_force else rate * shares[origin]
+        return change.ravel()
+
+    def exact(self, scenario: Scenario) -> Array:
+        """epilexis's own starting shares, as means over the classes."""
+        ages = np.linspace(*scenario.ages, 2 * _POINTS * len(self.people) + 1)[1::2]
+        assert isinstance(scenario, Compartments)
+        shares = starting_shares(Solution(scenario), scenario, ages)[0][self.kept]
+        return shares.reshape(-1, _POINTS).mean(axis=1)
 
     def start(self) -> Array:
-        given = getattr(self.scenario.initial, "immune", None) is not None
-        left = 1 - self.mean("initial.immune") if given else self.settled(self.vaccination, 0, 1)
-        return np.concatenate([left * (1 - self.mean("initial.infected")), left * self.mean("initial.infected")])
+        return self.exact(self.scenario)
 
     def nudged(self, state: Array, nudge: float) -> Array:
-        s, i = state.reshape(2, -1)
         if getattr(self.scenario.initial, "origin", "") == "endemic-unvaccinated":
-            before = SirClasses(self.scenario.model_copy(update={"vaccination": 0.0}), len(s))  # type: ignore[arg-type]
-            s, i = before.endemic(2 * self.pressure @ i)[1].reshape(2, -1)
-        return np.concatenate([s - nudge * i, (1 + nudge) * i])
+            return self.start()
+        shares = state.reshape(len(self.first), -1).copy()
+        shares[0] -= nudge * shares[self.infected].sum(axis=0)
+        shares[self.infected] *= 1 + nudge
+        return shares.ravel()
 
     def prevalence(self, state: Array) -> float:
-        return float(self.people @ state[len(self.people) :])
+        return float(self.infected @ state.reshape(len(self.first), -1) @ self.people)
+
+    def steady(self, force: Array, newborn: Array) -> Array:
+        """Each class follows from the one before, so this is one banded system."""
+        count, size = len(force), len(newborn)
+        blocks = self.ageing * np.eye(size) - self.moves - force[:, None, None] * self.infections
+        bands, right = np.zeros((2 * size, count, size)), np.zeros(count * size)
+        for to, origin in np.ndindex(size, size):
+            bands[size - 1 + to - origin, :, origin] = blocks[:, to, origin]
+        bands[-1], right[:size] = -self.ageing, self.ageing * newborn
+        return solve_banded((size, size - 1), bands.reshape(2 * size, -1), right).reshape(count, size).T
 
     def endemic(self, guess: Array) -> tuple[float, Array]:
-        def state(unknown: Array) -> tuple[Array, Array]:
-            force, born = self.exposure @ np.exp(unknown[:-1]) + self.external, unknown[-1]
-            s = self.settled(force + self.vaccination, 0, 1 - born)
-            return s, self.settled(self.recovery, force * s, born)
+        """The unknowns are the logarithms of the mixing's terms, and the newborns' shares."""
+        terms = len(self.pressure)
 
-        def residual(unknown: Array) -> Array:
-            i = state(unknown)[1]
-            return np.append(np.log(self.pressure @ i), self.parents @ i) - unknown
+        def measures(shares: Array) -> Array:
+            newborn = self.first + self.births @ (shares @ self.births_by_age)
+            return np.append(np.log(self.pressure @ (self.shedding @ shares)), newborn)
 
-        found = np.concatenate(state(root(residual, np.append(np.log(guess), 0), tol=1e-5).x))
+        def state(unknown: Array) -> Array:
+            return self.steady(self.exposure @ np.exp(unknown[:terms]) + self.external, unknown[terms:])
+
+        near = getattr(self.scenario.initial, "near", None)
+        known = self.exact(self.scenario.replace({"initial": {"from": "endemic", "near": near and near.model_dump()}}))
+        known = known.reshape(len(self.first), -1)
+        found = state(root(lambda unknown: measures(state(unknown)) - unknown, measures(known), tol=1e-5).x).ravel()
         return self.prevalence(found), found
 
 
 class SisClasses(Classes):
     def __init__(self, scenario: Sis, count: int) -> None:
         super().__init__(scenario, count)
+        self.vertical = scenario.vertical
         self.season, self.recovery = scenario.season, self.mean("recovery")
         self.swings = self.mean("season.transmission_amplitude"), self.mean("season.recovery_amplitude")
 
@@ -125,7 +171,11 @@ class SisClasses(Classes):
         peaks = np.array([self.season.transmission_peak, self.season.recovery_peak])
         waves = np.cos(2 * np.pi * (time - peaks) / self.season.period)
         cases = (1 + waves[0] * self.swings[0]) * (self.exposure @ (self.pressure @ state)) * (1 - state)
-        return self.aged(state, self.parents @ state) + cases - self.recovery * (1 + waves[1] * self.swings[1]) * state
+        return (
+            self.aged(state, self.vertical * self.births_by_age @ state)
+            + cases
+            - self.recovery * (1 + waves[1] * self.swings[1]) * state
+        )
 
     def start(self) -> Array:
         return self.mean("initial.infected")
@@ -197,5 +247,6 @@ def classes(scenario: Scenario, count: int) -> Classes:
         return HivClasses(scenario, count)
     if isinstance(scenario, Sis):
         return SisClasses(scenario, count)
-    assert isinstance(scenario, Sir)
-    return SirClasses(scenario, count)
+    general = as_compartments(scenario) if isinstance(scenario, Sir) else scenario
+    assert isinstance(general, Compartments)
+    return CompartmentClasses(general, count)

@@ -6,26 +6,27 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 
 REPEATS = 7
+_KEPT = ("countries", "country_store", "catalogue")  # modules whose caches hold data, not results
 
 
 def forget() -> None:
     """Empties the solver's caches. Compiled code and the country tables stay loaded, as they are in a server."""
     for name, module in list(sys.modules.items()):
-        if name.startswith("models.") and name not in ("models.countries", "models.catalogue"):
+        if name.startswith(("epilexis.models.", "epilexis.callbacks.")) and name.rpartition(".")[2] not in _KEPT:
             for value in vars(module).values():
-                if hasattr(value, "cache_clear") and value.__module__ == name:
+                if hasattr(value, "cache_clear") and not isinstance(value, type) and value.__module__ == name:
                     value.cache_clear()
 
 
 def cold(work: Callable[[], object], repeats: int = REPEATS) -> float:
-    """The median wall time in milliseconds, with nothing reused."""
+    """The median processor time in milliseconds, with nothing reused."""
     work()
     times = []
     for _ in range(repeats):
         forget()
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(1000 * (time.perf_counter() - start))
+        times.append(1000 * (time.process_time() - start))
     return statistics.median(times)
 
 
