@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import get_args
 
 import numpy as np
@@ -66,6 +66,7 @@ class Discretised:
         basis = self.rates.mixing.means(self.grid.edges).T
         self._exposure = scenario.strength * basis * self.mean(self.rates.susceptibility)
         self._pressure = basis * (self.mean(self.rates.infectiousness) * self.people)
+        self.cells = cache(self._cells)
 
     def mean(self, curve: Curve) -> Array:
         return curve.means(self.grid.edges)
@@ -102,10 +103,11 @@ class Discretised:
         moved = hazards.transpose(0, 2, 1) * ~np.eye(size, dtype=bool)  # [cell, from, to]
         return np.ascontiguousarray(np.argwhere(moved > _NEGLIGIBLE), np.int64), moved[moved > _NEGLIGIBLE]
 
-    def cells(self, programme: bool) -> Cells:
+    def _cells(self, programme: bool) -> Cells:
         """The natural history, with the programme of vaccination running or not."""
         rates = self.rates
-        running = [each for each in rates.transfers if programme or not each.vaccination]
+        stopped = not (programme and self.scenario.vaccinates)
+        running = [each for each in rates.transfers if not (each.vaccination and stopped)]
         sudden = [each for each in running if _sudden(self.scenario, each)]
         parents = self.mean(rates.people.fertility) * self.people
         elsewhere = rates.births.T * (np.arange(rates.size) > 0)

@@ -12,8 +12,8 @@ from ...solver import stepping
 from .cohorts import Indices
 
 # From each age on, the width of a cell at level 0. Most of what changes quickly with age does so in childhood.
-_FROM_AGE = np.array([0, 2, 5, 20])
-_WIDTH = np.array([1 / 4, 1 / 2, 1, 5 / 2])
+_FROM_AGE = np.array([0, 2, 5, 20, 60])
+_WIDTH = np.array([1 / 4, 1 / 2, 1, 5 / 2, 5])
 _SHORT_LIFE = 25  # years: where nobody lives longer, every cell is half as wide
 _SAME = 1e-9  # years: ages or times closer than this are one
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)

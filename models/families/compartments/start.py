@@ -41,9 +41,16 @@ def _with_immunity(rates: Rates, free: Array, immune: Array) -> Array:
     return shares
 
 
-def _seeded(rates: Rates, initial: Seeded, free: System, ages: Array) -> tuple[Array, tuple[str, ...]]:
-    by_name, notes = free.shares(None, 0.0, ages), []
-    shares = np.array([by_name[name] for name in rates.names])
+def _infection_free(solved: Solved[Any, System], rates: Rates, ages: Array) -> Array:
+    leaving = [each.rate for each in rates.transfers if each.origin == 0 and not each.by_infection]
+    if rates.births[0, 0] == 1 and not any(rate.integral(rates.end) for rate in leaving):
+        return np.eye(rates.size)[:, :1] * np.ones(len(ages))  # everyone stays in the first compartment
+    by_name = solved.linear().shares(None, 0.0, ages)
+    return np.array([by_name[name] for name in rates.names])
+
+
+def _seeded(solved: Solved[Any, System], rates: Rates, initial: Seeded, ages: Array) -> tuple[Array, tuple[str, ...]]:
+    shares, notes = _infection_free(solved, rates, ages), []
     if initial.immune is not None:
         shares = _with_immunity(rates, shares, curve(initial.immune)(ages))
         notes += [] if (rates.recovered | rates.vaccinated).any() else [_NO_IMMUNITY]
@@ -65,10 +72,10 @@ def starting_shares(solved: Solved[Any, System], scenario: Compartments, ages: A
     if scenario.programme_from > 0 or getattr(initial, "origin", None) == "endemic-unvaccinated":
         solved = solved.of(solved.scenario.unvaccinated())
     if not isinstance(initial, Endemic):
-        return _seeded(rates, initial, solved.linear(), ages)
+        return _seeded(solved, rates, initial, ages)
     found = solved.start(initial)
     if found is None:
-        return _seeded(rates, Seeded(), solved.linear(), ages)[0], (_NO_STATE,)
+        return _seeded(solved, rates, Seeded(), ages)[0], (_NO_STATE,)
     state, system = found
     by_name = system.shares(state, scenario.strength, ages)
     return _nudged(rates, np.array([by_name[name] for name in rates.names]), initial.nudge), ()
