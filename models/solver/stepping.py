@@ -21,9 +21,9 @@ _CREDIBLE = 1e-6  # the prevalence below which chance would end a real infection
 
 _VISIBLE = 1e-3  # of the highest wave: a lower one is under a pixel high, and is judged as if it had this height
 _TROUGH = 0.1  # of a wave's height: below this, errors count against the height and no longer against the value
-# What share of a change is reported as the error. Between two plain runs a third is the error of the finer, which their
-# combination betters. Between two combinations theory gives 1/15, but a jump inside a cell leaves some lower order.
-_PLAIN_SHARE, _COMBINED_SHARE = 1 / 3, 1 / 6
+# What share of a change is reported as the error: between two plain runs, and between two combinations. Theory gives
+# 1/3 and 1/15, but a jump that falls inside a cell leaves a part of lower order.
+_PLAIN_SHARE, _COMBINED_SHARE = 1 / 2, 1 / 6
 _REGULAR = 3  # changes should fall fourfold a level; where they fall by less than this, neither share is trusted
 _UNSEEN = 2e-4  # two levels may share their steps in time, and with them an error of up to this
 _OVERSHOOT = 0.005  # a larger correction to a surface of shares marks a front between cohorts, not a smooth error
