@@ -44,7 +44,7 @@ class Record:
     sheet: Grid | None = None  # the cells as the file has them
     marks: list[Mark] = field(default_factory=list)
     roles: dict[str, int] = field(default_factory=dict)  # the file's column in each role, even before it is read
-    titres: list[float] = field(default_factory=list)
+    titres: list[tuple[str, float]] = field(default_factory=list)  # each with its sign, if it is a bound
 
     def copy(self) -> "Record":
         return Record(**{each.name: copy(getattr(self, each.name)) for each in fields(self)})

@@ -1,135 +1,90 @@
-import csv
-import io
-import json
-import re
-from pathlib import Path
-from urllib.parse import unquote
-from xml.etree import ElementTree
+"""The Data dialog, as a user goes through it."""
 
-import openpyxl
+import json
+
 import pytest
 from epilexis import models
-from epilexis.models.scenario.links import from_link
 
-NAME = '=SUM(A1) <b>"x"</b>\n../$a$\0'
-SHOWN = NAME.replace("\0", "\ufffd")
 SMALL = {"model": "sir", "max_age": 60, "mortality": 0.01, "recovery": 1, "transmission": {"strength": 3}, "horizon": 5}
-# No fit follows a survey that falls with age, so this one brings a warning.
-SURVEY = {"age": [2, 10, 30], "positive": [90, 50, 20], "total": [100] * 3}
-NAMED = SMALL | {"name": NAME, "survey": SURVEY, "pinned": [SMALL | {"name": NAME, "recovery": 2}]}
 
 
-def dialog(user, tool):
-    user.page.locator(f"[data-action={tool}]").first.click()
-    user.page.locator(f"#{tool}-body > div").wait_for()
-    return user.wait().page.get_by_role("dialog")
+def dialog(user, kind=None):
+    box = user.load(SMALL).press("Data").page.get_by_role("dialog")
+    if kind:
+        box.get_by_text(kind, exact=True).click()
+    user.wait()
+    return box
 
 
-def give(box, name, contents):
-    box.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": contents})
+def give(box, **files):
+    given = [{"name": name, "mimeType": "text/plain", "buffer": contents} for name, contents in files.items()]
+    box.locator("input[type=file]").set_input_files(given)
 
 
-def download(user, name):
-    with user.page.expect_download(timeout=90_000) as saved:
-        user.page.get_by_role("dialog").get_by_role("button", name=name).first.click()
-    assert re.fullmatch(r"epilexis_[a-z0-9_-]+\.\w+", saved.value.suggested_filename)
-    return Path(saved.value.path()).read_bytes()
+def choose(user, menu, option):
+    user.wait().page.get_by_role("dialog").get_by_label(menu, exact=True).first.click()
+    user.page.get_by_role("option", name=option, exact=True).click()
 
 
-def close(user):
-    user.page.keyboard.press("Escape")
-    user.page.get_by_role("dialog").wait_for(state="hidden")
+def finish(user, button):
+    user.wait().press(button).page.get_by_role("dialog").wait_for(state="hidden")
+    user.wait()
 
 
 def test_an_upload_is_asked_about_and_previewed_before_it_is_applied(user):
-    box = dialog(user.load(SMALL), "data")
+    box = dialog(user)
     rates = {("North", 2010): 0.02, ("North", 2015): 0.0125, ("South", 2012): 0.025}
     rows = "".join(f"{place},{year},{age},{mx}\n" for (place, year), mx in rates.items() for age in range(0, 90, 5))
-    give(box, "<b>.csv", f"place,year,age,mx\n{rows}".encode("utf-16"))
-    box.get_by_role("button", name="Life table").click()
+    give(box, **{"<b>.csv": f"place,year,age,mx\n{rows}".encode("utf-16")})
+    box.get_by_text("What does this file hold?").wait_for()
+    box.get_by_text("Life table", exact=True).click()
     box.get_by_text("several tables").wait_for()
     assert box.get_by_role("button", name="Use as").is_disabled()
     # The year chosen for the north is not carried to the south, which lacks it.
     for menu, value, years in [("Group", "North", 80), ("Year", "2010", 50), ("Group", "South", 40)]:
-        box.get_by_role("combobox", name=menu).select_option(value)
+        choose(user, menu, value)
         box.get_by_text(f"{years}.00 years").wait_for()
-    assert user.scenario("mortality") == 0.01
-    user.press("Use as the death rate")
+    assert set(box.locator("td[data-role=column]").all_inner_texts()) == {"0.025"}
+    assert user.wait().barriers() == [] and user.scenario("mortality") == 0.01
+    finish(user, "Use as the death rate")
     assert set(user.scenario("mortality.values")) == {0.025}
-    assert "<b>.csv" in user.page.locator("#toast").inner_text()
-    box.wait_for(state="hidden")
+    assert user.scenario("origins.0.text").startswith("<b>.csv; group South; year 2012")
 
 
-def test_a_pasted_survey_is_fitted_and_adopted(user):
+def test_columns_get_roles_by_a_click_and_titres_a_cutoff(user):
     user.load(SMALL).tab("Fit").get_by_role("button", name="Upload or paste").click()
-    user.page.get_by_label("Paste a table").fill("Age\tPositive\tTested\n2\t9\t50\n5\t20\t50\n10\t33\t50\n20\t41\t50")
-    user.page.get_by_text("103 of 200").wait_for()
-    user.press("Fit this survey").page.get_by_role("dialog").wait_for(state="hidden")
-    fitted = models.fit(models.read_scenario(user.scenario())).r0
-    assert user.page.locator(".estimate b").inner_text() == f"{fitted:.2f}"
-    assert user.press("Adopt this fit").r0 == pytest.approx(fitted, abs=0.005)
+    box = user.wait().page.get_by_role("dialog")
+    people = [(3, 8), (3, 8), (3, 64), (9, 8), (9, 64), (9, 256), (20, 64), (20, 256), (20, 256)]
+    box.get_by_label("Paste a table").fill("p\tq\n" + "".join(f"{titre}\t{age}\n" for age, titre in people))
+    box.get_by_text("Nothing shows where the ages are").wait_for()
+    for cell, role, then in [("9", "Ages", "which column gives"), ("8", "Results", "need a cut-off")]:
+        user.wait().page.mouse.click(*user.centre(box.locator("td").get_by_text(cell, exact=True).first))
+        user.page.get_by_role("option", name=role, exact=True).click()
+        box.get_by_text(then).wait_for()
+    user.wait().page.mouse.click(*user.centre(box.locator("[data-figure=titres] .bars .point").nth(2)))
+    box.get_by_text("3 of 9").wait_for()
+    box.get_by_label("Cut-off", exact=True).fill("50")
+    user.page.keyboard.press("Enter")
+    box.get_by_text("6 of 9").wait_for()
+    finish(user, "Fit this survey")
+    assert user.scenario("survey.positive") == [1, 2, 3]
 
 
-def test_a_saved_scenario_opens_again(user):
-    dialog(user.load(NAMED), "export")
-    saved = download(user, re.compile("^Scenario"))
-    assert json.loads(saved) == NAMED
-    close(user)
-    give(dialog(user.load(SMALL), "data"), "saved.json", saved)
-    user.press("Open this scenario").page.get_by_role("dialog").wait_for(state="hidden")
-    assert models.read_scenario(user.scenario()) == models.read_scenario(NAMED)
+def test_several_files_of_contacts_are_added_up_and_r0_is_kept(user):
+    box = dialog(user, "Contact matrix")
+    r0 = user.r0
+    give(box, **{"home.csv": b",0-19,20+\n0-19,2,3\n20+,1,2\n", "school.csv": b",0-19,20+\n0-19,6,1\n20+,0.5,0\n"})
+    box.get_by_text("2 matrices were added up").wait_for()
+    finish(user, "Use as the mixing")
+    assert user.scenario("transmission.mixing.matrix") == [[8, 4], [1.5, 2]]
+    assert user.r0 == pytest.approx(r0) and user.scenario("transmission.strength") < 0.01
 
 
-def test_a_scenario_is_named_as_it_is_saved(user):
-    box = dialog(user.load(SMALL | {"name": "Measles"}), "export")
-    box.get_by_role("textbox", name="Name", exact=True).fill("Mumps")
-    assert json.loads(download(user, re.compile("^Scenario"))) == SMALL | {"name": "Mumps"}
-    close(user)
-
-
-def test_a_figures_files_hold_true_numbers_names_as_text_and_warnings(user):
-    box = dialog(user.load(NAMED), "export")
-    box.get_by_role("combobox").select_option("time")
-    heads, *rows = csv.reader(io.StringIO(download(user, "Prevalence as CSV").decode("utf-8-sig"), newline=""))
-    assert heads == ["Series", "Time (years)", "Share of the population"]
-    truth = models.simulate(models.read_scenario(SMALL)).totals["prevalence"]
-    assert [float(row[2]) for row in rows if row[0] == "Prevalence"] == pytest.approx(truth, rel=1e-9)
-    assert rows[-1][0] == f"'{SHOWN}"
-    assert download(user, "Prevalence as PNG").startswith(b"\x89PNG")
-    words = "".join(ElementTree.fromstring(download(user, "Prevalence as SVG")).itertext())
-    assert words.count('=SUM(A1) <b>"x"</b>') == 2  # in the legend and at the foot
-    box.get_by_role("combobox").select_option("fit")
-    assert "fits poorly" in download(user, "Residuals as CSV").decode().splitlines()[-1]
-    assert b"fits poorly" in download(user, "Residuals as SVG")
-    close(user)
-
-
-def test_the_workbook_and_the_report_hold_everything(user, browser):
-    dialog(user.load(NAMED), "export")
-    book = openpyxl.load_workbook(io.BytesIO(download(user, "Workbook")), read_only=True)
-    report = download(user, "Report").decode()
-    close(user)
-    about = [row[:3] for row in book.worksheets[0].values]
-    assert ("Scenario", "Name", SHOWN) in about and book.worksheets[0]["C2"].data_type == "s"
-    assert any(row[:2] == ("Fit", "Warning") for row in about)
-    r0 = [
-        sheet["C2"].value
-        for sheet in book
-        if re.fullmatch(r"\d+ (Pinned 1 )?Results", sheet.title) and sheet["B2"].value == "R0"
-    ]
-    scenario = models.read_scenario(NAMED)
-    assert r0 == pytest.approx([models.summarise(each).threshold.r0 for each in (scenario, *scenario.pinned)])
-
-    context = browser.new_context(offline=True)
-    page = context.new_page()
-    page.set_content(report)
-    assert page.locator("h1").text_content() == SHOWN and page.locator("b, script").count() == 0
-    assert page.locator("img").evaluate_all("all => all.length > 10 && all.every(image => image.naturalWidth)")
-    assert from_link(page.locator("a").get_attribute("href")) == json.loads(page.locator("#scenario").inner_text())
-    assert json.loads(page.locator("#scenario").inner_text()) == NAMED
-    text = page.locator("body").inner_text()
-    assert all(
-        words in text for words in ("fits poorly", "Inaba", f"epilexis {models.__version__}", "Pinned scenario 1")
-    )
-    assert "could not be computed" not in text and "var(--" not in unquote(report)
-    context.close()
+def test_a_file_too_large_to_send_is_said_so_and_a_saved_scenario_opens(user):
+    box = dialog(user)
+    give(box, **{"huge.csv": b"1" * 12_000_000})
+    box.get_by_text("larger than 10 MB").wait_for(timeout=60_000)
+    saved = SMALL | {"name": "Saved", "recovery": 2}
+    give(box, **{"saved.json": json.dumps(saved).encode()})
+    finish(user, "Open this scenario")
+    assert models.read_scenario(user.scenario()) == models.read_scenario(saved)

@@ -100,7 +100,7 @@ def _known_ages(grid: Grid, matrix: Matrix, record: Record) -> tuple[Array, list
 
 
 def _labelled_starts(labels: list[str], record: Record) -> list[float] | None:
-    """Where each band starts, in the file's order; None if the labels are absent, are names, or only number the rows."""
+    """Where each band starts, in the file's order; None if the labels are absent, names, or the rows' numbers."""
     ages = [age for label in labels if (age := parse_label(label))]
     if 2 * len(ages) < len(labels) or not labels:
         return None

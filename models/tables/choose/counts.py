@@ -4,10 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError
+from ..cells.grid import paced
 from ..cells.numbers import is_missing
 from ..choices import NoTable, listing, quoted
 from ..find.frame import Frame
-from ..find.results import FRACTION, NEGATIVE, Column, adds_up, gives_share, is_unclear, partners, result, titre
+from ..find.results import (
+    FRACTION,
+    NEGATIVE,
+    Column,
+    adds_up,
+    gives_share,
+    is_unclear,
+    partners,
+    reaches,
+    result,
+    titre,
+)
 from ..labels import has, is_total
 from ..record import Record
 from .columns import NONE, only, pick_column, pick_optional_column
@@ -69,10 +81,9 @@ class Counting:
             if result(text) == 0:
                 return False
             raise self._fault(i, self.column, f"is {quoted(text)}, not a titre. Correct it, or write NA.")
-        sign, value = found
-        if {"<": value > self.cutoff, "≤": value >= self.cutoff}.get(sign, bool(sign) and value < self.cutoff):
+        if (positive := reaches(*found, self.cutoff)) is None:
             raise self._fault(i, self.column, f"is {quoted(text)}, on either side of the cut-off. Move the cut-off.")
-        return sign != "<" and value >= self.cutoff
+        return positive
 
     def _fraction(self, i: int) -> tuple[int, int]:
         found = FRACTION.fullmatch(self.column.cells[i])
@@ -240,8 +251,9 @@ def _pick_denominator(
 
 
 def _pick_cutoff(column: Column, record: Record) -> float:
-    record.titres = [found[1] for cell in column.cells if (found := titre(cell))]
-    span = f" runs from {min(record.titres):g} to {max(record.titres):g}, and" if record.titres else ""
+    record.titres = [found for cell in paced(column.cells) if (found := titre(cell))]
+    values = [value for _, value in record.titres]
+    span = f" runs from {min(values):g} to {max(values):g}, and" if values else ""
     question = (
         f"{quoted(column.name)}{span} holds no plain results such as 1 and 0. Titres need a cut-off: the least value "
         "that counts as positive."

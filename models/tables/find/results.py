@@ -58,6 +58,13 @@ def titre(text: str) -> tuple[str, float] | None:
     return {"<=": "≤", ">=": "≥"}.get(found[1] + found[2], found[1]), value
 
 
+def reaches(sign: str, value: float, cutoff: float) -> bool | None:
+    """Whether a titre is at or above the cut-off; None for a bound that leaves it open."""
+    if {"<": value > cutoff, "≤": value >= cutoff}.get(sign, bool(sign) and value < cutoff):
+        return None
+    return sign != "<" and value >= cutoff
+
+
 def leading_number(text: str) -> float | None:
     """The 12 of "12 (34.5%)"."""
     return number(text.split(" (")[0])
