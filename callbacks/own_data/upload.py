@@ -8,7 +8,7 @@ import re
 from typing import Any
 
 import numpy as np
-from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
+from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from ... import models
 from ...layouts import blocks
@@ -83,16 +83,19 @@ def take_kind(kind: Any, asked: Any) -> None:
         _ask(asked, kind=kind, options={})
 
 
-@action(Input("data-dialog", "opened"), State("options", "data"), State("data-asked", "data"))
-def take_opening(opened: Any, options: Any, asked: Any) -> None:
+@action(
+    Output("data-kind", "value"), Input("data-dialog", "opened"), State("options", "data"), State("data-asked", "data")
+)
+def take_opening(opened: Any, options: Any, asked: Any) -> Any:
     """A button elsewhere may say what is wanted; and the scenario may have changed since the last preview."""
     kind = _mapping(options).get("data.kind")
     if opened and kind in KINDS:
         edit(options={"data.kind": None})
-        set_props("data-kind", {"value": kind})
-        _ask(asked, **({} if kind == _mapping(asked).get("kind") else {"kind": kind, "options": {}}))
-    elif opened and _mapping(asked).get("name"):
+        if kind != _mapping(asked).get("kind"):
+            return kind
+    if opened and _mapping(asked).get("name"):
         _ask(asked)
+    return no_update
 
 
 def with_choice(options: dict[str, Any], order: list[str], name: str, value: str) -> dict[str, Any]:

@@ -58,6 +58,7 @@ _LABELS = {
     "by": "Grouped by",
 }
 _SEARCHABLE_FROM = 12  # values in a menu
+_WIDE_FROM = 18  # letters in a value
 _TYPING_MS = 500
 
 DIALOG = html.Div(
@@ -131,7 +132,8 @@ def under_way() -> list[Block]:
 
 def _field(choice: Choice, label: str, taken: Sequence[str], part: str = "main") -> Block:
     common: dict[str, Any] = {"id": {"type": "data-choice", "name": choice.name, "part": part}, "label": label}
-    common |= {"size": "xs", "className": "open" if choice.taken is None else ""}
+    wide = part == "more" or max(map(len, choice.values + choice.about), default=0) > _WIDE_FROM
+    common |= {"size": "xs", "className": "open " * (choice.taken is None) + "wide" * wide}
     if not choice.values or choice.name == "bands":
         return dmc.TextInput(value="".join(taken), debounce=True, **common)
     about = dict(zip(choice.values, choice.about, strict=False))
