@@ -83,7 +83,11 @@ class Unknowns:
     @classmethod
     def of(cls, scenario: Scenario, rows: Rows, paths: Sequence[str]) -> "Unknowns":
         scalars = _chosen(scenario, [path for path in paths if path != SUSCEPTIBILITY])
-        return cls(scalars, _knots(rows) if SUSCEPTIBILITY in paths else np.empty(0))
+        found = cls(scalars, _knots(rows) if SUSCEPTIBILITY in paths else np.empty(0))
+        if (count := 1 + found.box().shape[1]) > len(rows.age):
+            message = f"{count} parameters need at least as many rows, and the survey has {len(rows.age)}. Free fewer."
+            raise InputError(message, "free")
+        return found
 
     def box(self) -> Array:
         """Rows of starting, lowest and highest coordinates."""

@@ -59,6 +59,11 @@ def test_leaving_out_waning_or_maternal_antibodies_is_diagnosed(truth):
     assert "maternal antibodies" in fit(truth, survey | {"seropositive": ["I", "R"]}).warnings[1]
 
 
+def test_more_parameters_than_rows_are_refused(truth):
+    with pytest.raises(InputError, match="3 parameters need at least as many rows"):
+        fit(truth, free=[WANING, MATERNAL])
+
+
 def test_a_compartment_that_is_gone_is_named(truth):
     with pytest.raises(InputError, match='no compartment "V"'):
         fit(truth, NO_ROWS | {"seropositive": ["V"]})

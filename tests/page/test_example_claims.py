@@ -18,6 +18,7 @@ UNSTABLE_BETWEEN_HOPFS = ["hopfs == 2", "hopf_r0(1) < r0 < hopf_r0(2)", "states 
 
 # (example, changes, checks); "before" is the example as it stands.
 CLAIMS = [
+    ("measles-school-terms", {}, ["stable_cycles == 1", "cycle_period == 2", "14.9 < r0 < 15.1"]),
     ("measles-uk", {}, ["r0 == r0_unvaccinated"]),
     (
         "measles-uk",
