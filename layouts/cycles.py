@@ -147,7 +147,7 @@ def _table(found: Cycles) -> Block:
         ]
         for cycle in found.cycles
     ]
-    columns = ["Period", "Stability", "Lowest", "Mean", "Highest", "Largest Floquet multiplier"]
+    columns = ["Period", "Stability", "Lowest", "Mean", "Highest", "Floquet multiplier"]
     return blocks.table(f"Prevalence on each cycle ({unit})", columns, rows)
 
 
@@ -158,6 +158,9 @@ def tab(found: Cycles, log: bool) -> list[Block]:
         return [*warnings, blocks.text(none, "note")]
     figures = [blocks.figure(chart(each, log=log)) for each in charts(found)]
     options = [blocks.toggle("log", "Log scale", log)] if figures else []
-    meaning = "A Floquet multiplier is the factor by which a small disturbance grows in one period. Its size is shown."
+    meaning = (
+        "A Floquet multiplier is the factor by which a small disturbance grows in one period. "
+        "The size of the largest on which two grids agree is shown."
+    )
     table = [_table(found), blocks.text(meaning, "help")] if found.cycles else []
     return [*warnings, *options, *figures, *table]

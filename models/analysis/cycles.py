@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import takewhile
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +25,11 @@ TOLERANCE = 4e-3  # of the change between two levels; the finer one's error is a
 _DOUBTFUL = 0.03
 _FINEST = 3
 _MULTIPLIERS = 2  # that are reported, where they converge
-_AGREED = 0.03  # the most by which two grids may differ in one
+_AGREED = 0.01  # the most by which two grids may differ in one
 _POINTS = 400  # in a cycle's curve, at most
 # Runs start from the endemic state with its infected multiplied by these. Larger swings reach the longer cycles.
 _KICKS = (0.2, 0.02, 0.004, 0.0005)
+_AMPLE_EFFORT = 2e7  # about a second of runs, after which no more are begun
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +41,7 @@ class Cycle(Tabular):
     low: float
     high: float
     stable: bool | None  # None: not decided
-    # The leading Floquet multipliers, one of each conjugate pair. A stable cycle has all inside the unit circle.
+    # The largest Floquet multipliers on which two grids agree, one of each conjugate pair. `stable` goes by all.
     multipliers: tuple[complex, ...] = ()
     error: float = 0.0  # relative, the largest in the four numbers above
     seasons: int | None = None  # in one period; None without a season
@@ -138,7 +139,7 @@ def searched(scenario: Scenario, runs: int = len(_KICKS)) -> Searched | None:
             ends.append(search.settle(start))
         except LostError:
             lost = True
-        if ends and isinstance(ends[-1], Wandering):
+        if search.effort > _AMPLE_EFFORT or (ends and isinstance(ends[-1], Wandering)):
             break
     wandering = next((end for end in ends if isinstance(end, Wandering)), None)
     return Searched(flows, guide, state, tuple(search.found), wandering, lost)
@@ -170,11 +171,10 @@ def swings(scenario: Scenario, thorough: bool = False) -> list[Swing]:
 
 
 def _confirmed(floquet: Spectrum, coarser: Spectrum) -> tuple[complex, ...]:
-    """The leading multipliers, as far as the coarser grid has them too. Each conjugate pair counts as one."""
-    leading = [complex(value) for value in floquet.multipliers if value.imag >= 0][:_MULTIPLIERS]
-    return tuple(
-        takewhile(lambda value: np.abs(coarser.estimates.values - value).min() < _AGREED * abs(value), leading)
-    )
+    """The largest multipliers that the coarser grid has too. Each conjugate pair counts as one."""
+    upper = [complex(value) for value in floquet.multipliers if value.imag >= 0]
+    near = [np.abs(coarser.multipliers - value).min(initial=np.inf) < _AGREED * max(abs(value), 1) for value in upper]
+    return tuple(compress(upper, near))[:_MULTIPLIERS]
 
 
 def refined(flows: Flows, orbit: Orbit) -> Cycle:

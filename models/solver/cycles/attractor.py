@@ -47,6 +47,7 @@ class Search:
     strength: float
     wave: float
     found: list[Found] = field(default_factory=list)
+    effort: int = 0  # of the runs so far: steps, times the numbers in a state
 
     def add(self, orbit: Orbit) -> Found:
         """The orbit with its multipliers, kept unless it is known already."""
@@ -65,6 +66,7 @@ class Search:
             passage, pace = self.flow.explore(state, self.strength, years, pace)
             state = passage.end
             passages.append(passage)
+            self.effort += len(passage.times) * state.size
             times, logs = _joined(passages[-3:])
             late = np.log(passage.prevalence[len(passage.times) // 2 :])
             if late.max() < np.log(_EXTINCT) or (not forcing and np.ptp(late) < _STILL):
