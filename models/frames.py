@@ -257,7 +257,7 @@ def _cycle_branches(found: CycleBranches) -> list[Row]:
 
 @_table.register
 def _outcome(found: Outcome) -> list[Row]:
-    return [_scalars(found) | {"states": len(found.states)}]
+    return [found.point | _scalars(found) | {"states": len(found.states)}]
 
 
 @_table.register

@@ -1,64 +1,50 @@
-"""The library and the command as someone at a keyboard meets them."""
+"""Every public function's result has a table, a short repr and a figure."""
 
-import json
-import subprocess
-import sys
+import inspect
 
 import pytest
-from epilexis import cli, models
-from epilexis.cli import sweep_table
-from epilexis.models.catalogue import examples
-
-
-def python(code):
-    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-
-
-def test_the_library_leaves_the_process_as_it_was():
-    said = python("""
-import os, sys, warnings, numpy as np
-state = lambda: (np.get_printoptions(), np.geterr(), dict(os.environ), list(sys.path), np.random.get_state()[2])
-before = state()
 from epilexis import models
-models.summarise(models.example("measles-uk"), stability=False)
-print(state() == before, {"matplotlib", "pandas", "dash"} & set(sys.modules))""")
-    assert said == "True set()\n"
+from epilexis.notebook import figure, figures
+
+SURVEY = {"age": [5, 20, 40], "positive": [9, 33, 45], "total": [50] * 3}
+SMALL = {"model": "sir", "max_age": 60, "mortality": 0.01, "recovery": 1, "transmission": {"strength": 3}, "horizon": 5}
+SIR = models.read_scenario(SMALL)
+WINTER = models.example("winter-infection")
+CALLS = {
+    "branch": lambda: models.branch(SIR),
+    "compare": lambda: models.compare(SIR, SIR.replace({"recovery": 2})),
+    "cycle_branches": lambda: models.cycle_branches(WINTER),
+    "cycles": lambda: models.cycles(WINTER),
+    "elasticities": lambda: models.elasticities(SIR),
+    "fit": lambda: models.fit(SIR.replace({"survey": SURVEY})),
+    "outbreak": lambda: models.outbreak(SIR),
+    "regime_map": lambda: models.regime_map(SIR, ["transmission.strength", "recovery"], [[0.1, 1], [3, 1], [3, 2]]),
+    "simulate": lambda: models.simulate(SIR),
+    "summarise": lambda: models.summarise(SIR),
+}
+# These give a scenario, bare numbers, or nothing.
+NO_RESULT = {"budget", "critical_coverage", "example", "harm_by_coverage", "read_scenario", "with_r0"}
 
 
-def test_help_loads_no_solver():
-    said = python("""
-import sys
-from epilexis import cli
-try:
-    cli.main(["--help"])
-except SystemExit:
-    print("numpy" in sys.modules)""")
-    assert "examples" in said and said.endswith("False\n")
+@pytest.mark.parametrize(
+    "name", [name for name in models.__all__ if name not in NO_RESULT and inspect.isfunction(getattr(models, name))]
+)
+def test_a_result_has_a_table_a_short_repr_and_a_figure(name):
+    result = CALLS[name]()
+    assert len(result.to_frame()) > 0 and len(repr(result)) < 200
+    drawn = figure(result)
+    assert drawn.layout.title.text and drawn.layout.xaxis.title.text and drawn.data[0].x is not None
+    assert "var(--" not in drawn.to_json()
 
 
-def test_a_link_is_read_back_by_the_library_and_the_command(capsys):
-    scenario = models.example("spillover").replace({"name": "Café #1", "horizon": 2})
-    link = scenario.link("https://example.org/epilexis/")
-    assert link.startswith("https://example.org/epilexis/#v1.")
-    assert models.read_scenario(link) == scenario
-    assert cli.main(["analyse", link]) == 0
-    assert json.loads(capsys.readouterr().out)["trajectory"]["times"][-1] == 2
-    assert cli.main(["analyse", link[:-9]]) == 2
-    assert "cut short" in capsys.readouterr().err
-
-
-def test_the_command_lists_prints_and_takes_examples(capsys):
-    assert cli.main(["examples"]) == 0
-    assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == list(examples())
-    assert cli.main(["examples", "spillover"]) == 0
-    assert models.read_scenario(capsys.readouterr().out.encode()) == models.example("spillover")
-    assert cli.main(["vaccinate", "measles-uk", "--age", "1"]) == 0
-    r0 = models.summarise(models.example("measles-uk"), stability=False).threshold.r0
-    assert json.loads(capsys.readouterr().out)["r0_unvaccinated"] == pytest.approx(r0, rel=1e-4)
-    assert cli.main(["analyse", "measels"]) == 2
-    assert "epilexis examples" in capsys.readouterr().err
-
-
-def test_a_sweep_starts_no_more_processes_than_windows_allows(monkeypatch):
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(128), raising=False)
-    assert sweep_table._processes(500) == 61
+def test_a_figure_is_picked_by_name_and_a_wrong_one_lists_them():
+    run = models.simulate(SIR)
+    assert (
+        figure(run, "incidence").layout.title.text
+        == figures(run)["incidence"].layout.title.text
+        != figure(run).layout.title.text
+    )
+    with pytest.raises(models.InputError, match="Use one of: prevalence"):
+        figure(run, "map")
+    with pytest.raises(models.InputError, match="has no figure"):
+        figure(0.5)

@@ -18,6 +18,7 @@ _WIDTH, _HEIGHT, _FONT = 900, 400, 13  # of a captioned picture, in pixels and w
 _LINE_HEIGHT, _LINE_LENGTH = 17, 125  # of its foot, in pixels and characters
 _PLOT_SHARE, _LETTER_WIDTH = 0.65, 0.55  # of a figure's height, and of the font's size
 _FEWEST_LETTERS = 12
+_LEGEND_BESIDE = {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yanchor": "top"}
 _AXIS_ROOM = 62  # between the plot and its foot
 
 
@@ -56,6 +57,19 @@ def _drawing(figure: Figure, font: float) -> Drawing:
     return drawn
 
 
+def titled(figure: Figure, warnings: Sequence[str]) -> Drawing:
+    """For a notebook: at no fixed size, with any warnings under the title."""
+    lines = [plain(line) for text in warnings for line in textwrap.wrap(f"Warning: {legible(text)}", _LINE_LENGTH)]
+    drawn = _drawing(figure, _FONT)
+    doubts = {"text": "<br>".join(lines), "font": {"color": _DANGER}}
+    drawn["layout"] |= {
+        "title": {"text": plain(legible(figure["title"])), "subtitle": doubts, "x": 0.02},
+        "margin": {"t": 60 + _LINE_HEIGHT * len(lines)},
+        "legend": _LEGEND_BESIDE,
+    }
+    return drawn
+
+
 def captioned(figure: Figure, warnings: Sequence[str], name: str) -> Drawing:
     """With its title above, and its caption, warnings and the scenario's `name` below."""
     stamp = " · ".join(filter(None, [name, f"epilexis {__version__}"]))
@@ -77,7 +91,7 @@ def captioned(figure: Figure, warnings: Sequence[str], name: str) -> Drawing:
         "height": _HEIGHT + below,
         "title": title | {"x": 0.02, "xanchor": "left", "y": 1, "yanchor": "top"},
         "margin": {"l": 75, "r": 24, "t": 50, "b": below},
-        "legend": {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yanchor": "top"},
+        "legend": _LEGEND_BESIDE,
         "annotations": [*drawn["layout"].get("annotations", ()), foot],
     }
     return drawn | {"scale": 2}

@@ -72,8 +72,9 @@ def inputs_table(found: Comparison, name: str) -> Block:
     return blocks.table("Inputs that differ", ["Input", name, "Now"], rows)
 
 
-def differences(found: Comparison, quantity: str, other: str) -> Figure:
-    """The second scenario is the one on the page, and `other` names the first."""
+def differences(found: Comparison, quantity: str, other: str = "") -> Figure:
+    """If `other` names the first scenario, the second is the one on the page."""
+    which, when = (f"now minus “{other}”", "now") if other else ("the second minus the first", "in the second")
     values, noise = found.surfaces[quantity], found.noise[quantity]
     largest = float(np.abs(values).max())
     factor, unit = share_unit(largest)
@@ -93,14 +94,14 @@ def differences(found: Comparison, quantity: str, other: str) -> Figure:
     summary = "The difference is zero at every age and time."
     if largest > noise:
         summary = (
-            f"Orange is more now, blue less. The largest difference is {signed(factor * values[age, time], most=2)} "
+            f"Orange is more {when}, blue less. The largest difference is {signed(factor * values[age, time], most=2)} "
             f"{unit}, at age {found.ages[age]:.0f} in year {found.times[time]:.3g}."
         )
     elif largest:
         summary = f"No difference exceeds the solver's own error, about {digits(factor * noise, most=1)} {unit}."
     name = surface.name(quantity)
     drawn = figure(
-        "differences", f"{name}: now minus “{other}”", summary, [trace],
+        "differences", f"{name}: {which}", summary, [trace],
         xaxis=axis("Time (years)", showgrid=False), yaxis=axis(AGE, showgrid=False),
     )  # fmt: skip
     return sheets.with_numbers(drawn, lambda: sheets.of_surface(found, quantity, f"{name}, now minus pinned"))

@@ -116,19 +116,25 @@ def _along(along: str, series: list[Series], symbol: str) -> Figure:
     return drawn
 
 
-def matters(scenario: Scenario, found: Elasticities) -> list[Block]:
+def figures(scenario: Scenario, found: Elasticities) -> list[Figure]:
+    """The ranking and the curves, or nothing where the reproduction number is 0."""
     symbol = r_symbol(scenario)
     if not found.ranked:
-        return [blocks.text(f"{symbol} is 0 here, so no change in per cent moves it.", "note")]
+        return []
     # With one dose, "every dose" would only repeat that dose's coverage.
     repeats = [path for path in scenario.vaccination_paths if len(getattr(scenario.value_at(path), "doses", ())) == 1]
     rows = [(name, value) for path, name, value in found.ranked if path not in repeats]
     axes: dict[str, list[Series]] = {}
     for _, about, x, density in _drawable(scenario, found.by_age):
         axes.setdefault(about.axis, []).append(Series(about.label, x, density))
+    return [_ranking(found, rows, symbol), *(_along(along, series, symbol) for along, series in axes.items())]
+
+
+def matters(scenario: Scenario, found: Elasticities) -> list[Block]:
+    if not found.ranked:
+        return [blocks.text(f"{r_symbol(scenario)} is 0 here, so no change in per cent moves it.", "note")]
     return [
         *(blocks.text(warning, "warning") for warning in found.warnings),
-        blocks.figure(_ranking(found, rows, symbol)),
-        *(blocks.figure(_along(along, series, symbol)) for along, series in axes.items()),
+        *map(blocks.figure, figures(scenario, found)),
         *(blocks.text(note, "help") for note in found.notes),
     ]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...models.analysis.planes import SIDES, Plane
+from ...models.analysis.regimes import Outcome
 from ...models.numerics.curves import Array
 from ..export.sheets import Sheet, with_numbers
 from ..figures.common import Figure, Trace, array, axis, digits, figure, markers
@@ -119,3 +120,17 @@ def regime_map(plane: Plane, found: Found, here: Sequence[float], symbol: str) -
         return Sheet([*labels, "In the long run", symbol], sorted(rows, key=lambda row: row[:2]))
 
     return with_numbers(drawn, numbers)
+
+
+def scattered(outcomes: Sequence[Outcome]) -> Figure:
+    """Outcomes at any points of one or two parameters. With one, the reproduction number goes up."""
+    labels = [*outcomes[0].point, "Reproduction number"][:2]
+    kinds = [KINDS.index(each.regime) for each in outcomes]
+    places = np.array([[*each.point.values(), each.r0][:2] for each in outcomes], dtype=float)
+    style = {"size": 12, "symbol": "square", "line": {"color": "var(--muted)", "width": 0.5}}
+    traces = [
+        markers(*places[np.equal(kinds, kind)].T, REGIMES[KINDS[kind]].name, style | {"color": _colour(kind)})
+        for kind in sorted(set(kinds))
+    ]
+    title, summary = "What happens in the long run", _summary(Found(kinds))
+    return figure("regimes", title, summary, traces, xaxis=axis(labels[0]), yaxis=axis(labels[1]), showlegend=True)
