@@ -11,7 +11,7 @@ from ..models.families.interface import MODELS
 from . import controls, diagram, results  # noqa: F401 (importing them registers their views)
 from .memory import once_for_examples
 from .registry import TABS, TOOLS
-from .wiring import ENDPOINTS, VIEWS, Refusal, Request, Step, Updates, explain, view
+from .wiring import VIEWS, Refusal, Request, Step, Updates, explain, view
 
 TASKS = {tab.id: shell.task_of(tab) for tab in TABS}
 
@@ -69,7 +69,6 @@ def layout() -> Any:
         "tasks": TASKS,
         "views": VIEWS,
     }
-    gates = [f"{name}-{end}" for name in ENDPOINTS for end in ("request", "reply")]
-    names = ("scenario", "options", "opened", "edit", "live", *gates)
+    names = ("scenario", "options", "opened", "edit", "live")
     stores = [dcc.Store(id="config", data=config), *(dcc.Store(id=name) for name in names)]
     return shell.page(controls.PICKERS, controls.PANEL, TABS, TOOLS, stores)

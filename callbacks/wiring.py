@@ -7,13 +7,13 @@
 Views and endpoints pass through the newest-value gate, assets/core/gate.js, and must be safe to repeat.
 """
 
-import logging
-import traceback
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import wraps
 from typing import Any, Literal
 
-from dash import ClientsideFunction, Input, Output, callback, clientside_callback, no_update, set_props
+import flask
+from dash import callback, no_update, set_props
+from plotly.io.json import to_json_plotly
 
 from .. import models
 from ..layouts import blocks
@@ -30,9 +30,7 @@ Answer = Callable[[Request], Any]
 BUDGET_SECONDS = 5.0  # of processor time for one request
 ENDPOINTS: dict[str, Answer] = {}
 VIEWS: dict[str, dict[str, Any]] = {}  # each view's settings, as the browser reads them
-_FAULT = "The server could not answer. Undo the last change, or reload the page."
 _admission = Admission()
-_log = logging.getLogger("epilexis")
 
 
 def explain(error: Refusal) -> str:
@@ -98,19 +96,20 @@ def _mapping(value: Any) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
-def serve(name: str, message: Any) -> dict[str, Any]:
-    """The reply to the gate's {"serial", "page", "waited_ms", "data"}: as `respond`, or {"busy": true} at once."""
-    message = _mapping(message)
+def _serve(name: str) -> flask.Response:
+    """The reply to the gate's {"page", "waited_ms", "background", "data"}: as `respond`, or {"busy": true} at once."""
+    if name not in ENDPOINTS:
+        flask.abort(400, "This is not a request that the page makes.")
+    message = _mapping(flask.request.get_json())
     job = Job(str(message.get("page")), message.get("background") is True, _whole(message.get("waited_ms")) / 1000)
-    reply: dict[str, Any]
-    try:
-        with _admission.place(job) as admitted:
-            reply = respond(name, message.get("data")) if admitted else {"busy": True}
-    except Exception as error:  # the page would take a status 500 for a lost connection, and ask again
-        # Where, but not what: an exception's text may quote a visitor's scenario.
-        _log.error("%s at\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
-        reply = {"error": {"kind": "server", "message": _FAULT, "path": ""}}
-    return reply | {"serial": _whole(message.get("serial"))}
+    with _admission.place(job) as admitted:
+        reply = to_json_plotly(respond(name, message.get("data")) if admitted else {"busy": True})
+    return flask.Response(reply, mimetype="application/json")
+
+
+def install(server: flask.Flask, prefix: str) -> None:
+    """Add the route that the gate posts to. assets/core/gate.js says why it is not a Dash callback."""
+    server.add_url_rule(f"{prefix}ask/<name>", "ask", _serve, methods=["POST"])
 
 
 def endpoint(name: str) -> Callable[[Answer], Answer]:
@@ -118,11 +117,6 @@ def endpoint(name: str) -> Callable[[Answer], Answer]:
 
     def register(answer: Answer) -> Answer:
         ENDPOINTS[name] = answer
-        request, reply = (f"{name}-request", "data"), (f"{name}-reply", "data")
-        callback(Output(*reply), Input(*request), prevent_initial_call=True)(lambda message: serve(name, message))
-        # Dash holds this back until the callback above has ended, and then runs it even if that one failed.
-        ended = ClientsideFunction("gate", "ended")
-        clientside_callback(ended, Input(*request), Input(*reply), prevent_initial_call=True)
         return answer
 
     return register
@@ -154,7 +148,7 @@ def view(
         options: names or prefixes of the view options that it reads. They arrive without the prefix.
         when: options that must be set (True), or have one of some values, for it to be asked at all.
         without: keys of the scenario that it does not depend on. They are not sent.
-        dims: ids of the components to dim while they are out of date.
+        dims: ids of the components to dim while they are out of date. A view without any does not wait for the lead.
         errors: the id of a component to show a refusal in, or a function that gives the updates for one.
     """
 

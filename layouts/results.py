@@ -22,7 +22,7 @@ _FRAME_MS = 80  # between two frames of the film
 def headline_frame() -> html.Section:
     messages = [html.Div(id=f"{source}-messages") for source in ("link", "live", "run", "diagram")]
     notes = html.Details([html.Summary(id="notes-count"), html.Ul(id="notes-list")], id="notes", hidden=True)
-    numbers = [html.Dl(id="numbers"), html.Dl(id="details"), html.Div(id="headline-cycle"), html.Div(id="remarks")]
+    numbers = [html.Div(id="headline-numbers"), html.Div(id="headline-cycle")]
     return html.Section(
         [
             html.Div(messages, id="messages", role="alert"),
@@ -62,16 +62,18 @@ def headline_updates(summary: Summary, run_notes: Sequence[str], *, judged: bool
     """`judged` says whether stability has been looked for."""
     tiles, notes = headline.tiles(summary, judged=judged), list(dict.fromkeys([*summary.notes, *run_notes]))
     glance = f"{tiles[0]['label']} {tiles[0]['value']}"  # on a phone the watched figure carries it along
+    numbers = [
+        html.Dl([_number(tile, explained=True) for tile in tiles], id="numbers"),
+        html.Dl([_number(tile, explained=False) for tile in headline.details(summary)], id="details"),
+        html.Div(_remarks(summary), id="remarks"),
+    ]
     updates: Updates = {
-        "numbers": {"children": [_number(tile, explained=True) for tile in tiles]},
-        "details": {"children": [_number(tile, explained=False) for tile in headline.details(summary)]},
-        "remarks": {"children": _remarks(summary)},
+        "headline-numbers": {"children": numbers},
         "live-messages": {"children": warnings(summary.warnings)},
         "notes": {"hidden": not notes},
         "notes-count": {"children": f"Notes ({len(notes)})"},
         "notes-list": {"children": [html.Li(typeset(note)) for note in notes]},
-        "surface-glance": {"children": glance},
-        "diagram-glance": {"children": glance},
+        "glance": {"children": glance},
     }
     return updates | ({"announcement": {"children": f"{glance}. {summary.sentence}"}} if judged else {})
 

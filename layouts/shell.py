@@ -12,14 +12,20 @@ from .blocks import Block, attributes
 from .help import explain
 from .parts import Slot, Tab, Tool
 
-INDEX = """<!DOCTYPE html>
+_INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/logo.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/logo.svg">{%css%}
+<script async id="plotly-script" src="{plotly}"></script></head>
 <body>{%app_entry%}<noscript>epilexis needs JavaScript.</noscript>{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 EXPLORE = "Explore"  # the task whose tabs stand under the surface and the diagram
 TAGLINE = "Epidemics in populations with continuous age"
 _TEAL = ["#e2f1f3", "#cbe8ec", "#a3d9e1", "#7ecedb", "#5cc4d4", "#2a9bae", "#0b6b7c", "#095c6b", "#0b6b7c", "#06414c"]
+
+
+def index(plotly_address: str) -> str:
+    """Dash's page. Left to itself, it would fetch plotly.js only once the first answer had arrived."""
+    return _INDEX.replace("{plotly}", plotly_address)
 
 
 def task_of(tab: Tab) -> str:
@@ -79,7 +85,6 @@ def _header(pickers: Block, tools: Sequence[Tool]) -> html.Section:
 def _card(key: str, title: str, *body: Block, **more: Any) -> html.Section:
     head = [
         html.Div([html.H2(title), explain(key)], className="figure-title"),
-        html.B(id=f"{key}-glance", className="glance", **attributes(aria_hidden="true")),
         html.Div(id=f"{key}-tools", className="card-tools"),
         _enlarge(f"Enlarge: {title}", key),
     ]
@@ -121,8 +126,9 @@ def _tasks(tabs: Sequence[Tab], tools: Sequence[Tool]) -> dmc.Tabs:
         for task, own in tasks.items()
     ]
     names = dmc.TabsList([dmc.TabsTab(task, value=task) for task in tasks], **attributes(aria_label="Tasks"))
+    glance = html.B(id="glance", **attributes(aria_hidden="true"))
     bar = html.Div([names, html.P(TAGLINE, className="tagline")], className="task-bar")
-    return dmc.Tabs([bar, results.headline_frame(), *panels], id="tasks", value=EXPLORE, className="tasks")
+    return dmc.Tabs([bar, results.headline_frame(), glance, *panels], id="tasks", value=EXPLORE, className="tasks")
 
 
 def _dialog(tool: Tool) -> dmc.Modal:

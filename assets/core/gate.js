@@ -1,125 +1,94 @@
 /* The newest-value gate, the browser's half of callbacks/wiring.py. Dash alone would solve every position of a drag.
-   Each endpoint has one request in flight and one waiting, which a newer one replaces. */
+   Each endpoint has one request in flight and one waiting, which a newer one replaces.
+
+   It posts by itself. Through a Dash callback and two stores, a request makes Dash consult every component on the page
+   dozens of times, which costs a drag over a fifth of its repaints; and Dash does not say why a request failed. */
 epilexis.ask = (() => {
   const RETRY_MS = [200, 500, 1000, 2000]; // pauses after a lost connection
   const BUSY_MS = [100, 300, 600, 1000]; // and after "busy"
-  const CUT_SHORT_MS = 5000; // the work budget: a request that has outlasted it may be the one whose reply broke off
-  const MOST_REFUSALS = 3;
-  const REFUSED = "The server refuses this request. Use fewer points or bands, or reload the page.";
+  const SILENCE_MS = 20000; // far beyond the work budget, so that only a lost request is repeated
+  const SLOWEST_BYTES_A_MS = 10; // 80 kbit/s: the time to upload at this rate is not counted as silence
+  const PASSING = [404, 408, 429, 502, 503, 504]; // what a proxy answers while the server is away
   const PAGE = Math.random().toString(36).slice(2); // lets the server share its time between pages
 
-  /** @typedef {{data: Json, minor: boolean, background: boolean, since: number, resolve: Function}} Question */
+  /** @typedef {{data: Json, minor: boolean, background: boolean, resolve: Function, unwanted?: boolean}} Question */
+  /** @typedef {{asked: Question, waiting?: Question, offline?: boolean}} Gate */
   /** @type {Map<string, Gate>} */
   const gates = new Map();
 
   function announce() {
-    const all = [...gates.values()];
-    const root = document.documentElement;
-    root.toggleAttribute(
-      "data-asking",
-      all.some((gate) => gate.asked),
-    );
-    root.toggleAttribute(
-      "data-offline",
-      all.some((gate) => gate.failures),
-    );
+    document.documentElement.toggleAttribute("data-asking", gates.size > 0);
+    const offline = [...gates.values()].some((gate) => gate.offline);
+    document.documentElement.toggleAttribute("data-offline", offline);
   }
 
-  class Gate {
-    /** @type {Question | null} */ asked = null;
-    /** @type {Question | null} */ waiting = null;
-    serial = 0;
-    failures = 0;
-    refusals = 0;
-    deferrals = 0;
-    pause = 0; // the timer, between one attempt and the next
-
-    /** @param {string} name */
-    constructor(name) {
-      this.name = name;
+  /** @param {string} name @param {string} body @returns {Promise<Reply | null>} null if the connection is lost */
+  async function post(name, body) {
+    try {
+      const headers = { "Content-Type": "application/json" };
+      const response = await fetch(`ask/${name}`, { method: "POST", headers, body });
+      if (response.ok) return await response.json();
+      if (PASSING.includes(response.status)) return null;
+      const message =
+        response.status === 413
+          ? "The scenario is too large for this server. Use fewer points or bands."
+          : `The server could not answer (status ${response.status}). Undo the last change, or reload the page.`;
+      return { error: { kind: "server", message, path: "" } };
+    } catch {
+      return null;
     }
+  }
 
-    send() {
-      clearTimeout(this.pause);
-      this.pause = 0;
-      if (this.waiting) {
-        this.asked?.resolve(null);
-        [this.asked, this.waiting] = [this.waiting, null];
-      }
-      if (this.asked) {
-        const { data, background, since } = this.asked;
-        const message = { serial: ++this.serial, page: PAGE, waited_ms: Math.round(performance.now() - since) };
-        window.dash_clientside.set_props(`${this.name}-request`, { data: { ...message, background, data } });
-      }
+  /** After a long silence the request is repeated, and whichever answers first counts. @type {typeof post} */
+  function postUntilHeard(name, body) {
+    let timer = 0;
+    /** @type {Promise<Reply | null>} */
+    const heard = new Promise((resolve) => {
+      post(name, body).then(resolve);
+      timer = setInterval(() => post(name, body).then(resolve), SILENCE_MS + body.length / SLOWEST_BYTES_A_MS);
+    });
+    return heard.finally(() => clearInterval(timer));
+  }
+
+  /** @param {string} name @param {Question} asked */
+  async function pursue(name, asked) {
+    /** @type {Gate} */
+    const gate = { asked, offline: gates.get(name)?.offline };
+    gates.set(name, gate);
+    const [{ data, background }, since] = [asked, performance.now()];
+    let reply = null;
+    for (let attempt = 0; !asked.unwanted; attempt++) {
       announce();
-    }
-
-    /** @param {number[]} pauses @param {number} attempt */
-    sendAgain(pauses, attempt) {
-      clearTimeout(this.pause);
+      const waited_ms = Math.round(performance.now() - since);
+      reply = await postUntilHeard(name, JSON.stringify({ page: PAGE, waited_ms, background, data }));
+      gate.offline = !reply;
+      if (reply && !reply.busy) break;
+      announce();
+      const pauses = reply ? BUSY_MS : RETRY_MS;
       const spread = 0.5 + Math.random(); // so that a classroom's pages do not come back together
-      this.pause = setTimeout(() => this.send(), spread * pauses[Math.min(attempt, pauses.length - 1)]);
-      announce();
+      await new Promise((resolve) => setTimeout(resolve, spread * pauses[Math.min(attempt, pauses.length - 1)]));
     }
-
-    /** @param {Reply} reply */
-    receive(reply) {
-      this.failures = this.refusals = 0;
-      if (reply.busy) return this.sendAgain(BUSY_MS, this.deferrals++);
-      const answered = this.asked;
-      [this.asked, this.deferrals] = [null, 0];
-      this.send();
-      // Painting blocks the browser, so the next request leaves first and the server works meanwhile.
-      if (this.asked) setTimeout(() => answered?.resolve(reply), 10);
-      else answered?.resolve(reply);
-    }
-
-    /** Dash does not say why a request failed. If the server is healthy, the request is at fault. */
-    async fail() {
-      const serial = this.serial;
-      const health = await fetch("healthz", { cache: "no-store" }).catch(() => null);
-      if (serial !== this.serial) return;
-      if (health?.ok && ++this.refusals >= MOST_REFUSALS) {
-        this.receive({ error: { kind: "server", message: REFUSED, path: "" } });
-      } else this.sendAgain(RETRY_MS, this.failures++);
-    }
+    // Painting blocks the browser, so the next request leaves first and the server works meanwhile.
+    if (gates.get(name) === gate && gate.waiting) pursue(name, gate.waiting);
+    else if (gates.get(name) === gate) gates.delete(name);
+    asked.resolve(reply?.busy ? null : reply);
+    announce();
   }
-
-  window.dash_clientside.gate = {
-    /** Runs when an endpoint's callback has ended, well or not. @param {Json} request @param {Json} [reply] */
-    ended(request, reply) {
-      const store = window.dash_clientside.callback_context.inputs_list[0].id;
-      const gate = gates.get(store.replace(/-request$/, ""));
-      if (!gate?.asked || gate.serial !== request.serial) return;
-      if (reply?.serial === request.serial) gate.receive(/** @type {Reply} */ (reply));
-      else gate.fail();
-    },
-  };
-
-  // A request is never sent again because it is slow. But Dash never ends one whose reply breaks off half way.
-  window.addEventListener("unhandledrejection", () => {
-    for (const gate of gates.values()) {
-      const serial = gate.serial;
-      setTimeout(() => gate.asked && gate.serial === serial && gate.fail(), CUT_SHORT_MS);
-    }
-  });
 
   /**
    * Ask an endpoint. The next question does not wait for a `minor` one. A `background` one gives way to other pages.
    * @param {string} name @param {Json | null} data null withdraws a question that has not been taken up yet
    * @returns {Promise<Reply | null>} null if a newer question took its place
    */
-  return (name, data, { minor = false, background = false } = {}) =>
-    new Promise((resolve) => {
-      const gate = gates.get(name) ?? new Gate(name);
-      gates.set(name, gate);
-      gate.waiting?.resolve(null);
-      gate.waiting = data && { data, minor, background, resolve, since: performance.now() };
-      if (!data && gate.pause) {
-        gate.asked?.resolve(null);
-        [gate.asked, gate.failures] = [null, 0];
-      }
-      if (!data) resolve(null);
-      if (!gate.asked || (data && gate.asked.minor)) gate.send();
+  function ask(name, data, { minor = false, background = false } = {}) {
+    return new Promise((resolve) => {
+      const [gate, question] = [gates.get(name), data ? { data, minor, background, resolve } : undefined];
+      gate?.waiting?.resolve(null);
+      if (gate) gate.asked.unwanted = true;
+      if (question && (!gate || gate.asked.minor)) pursue(name, question);
+      else if (gate) gate.waiting = question;
+      if (!question) resolve(null);
     });
+  }
+  return ask;
 })();

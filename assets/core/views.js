@@ -13,6 +13,22 @@ epilexis.views = (() => {
     return Object.fromEntries(named.map(([name, value]) => [name.slice(name.indexOf(".") + 1), value]));
   }
 
+  // dcc.Graph would load plotly.js a second time if it found none. If this copy fails, that is as well.
+  const plotlyLoaded = new Promise((resolve) => {
+    if (window.Plotly || document.readyState === "complete") resolve(null);
+    for (const end of ["load", "error"]) document.getElementById("plotly-script")?.addEventListener(end, resolve);
+    window.addEventListener("load", resolve);
+  });
+
+  let painted = false;
+  /** The browser paints nothing until it has drawn every figure that it holds, so the first is handed over alone. */
+  async function firstPicture() {
+    await plotlyLoaded;
+    for (const end = performance.now() + LEAD_MS; !painted; await new Promise((resolve) => setTimeout(resolve, 20))) {
+      painted = Boolean(document.querySelector(".main-svg")) || performance.now() > end;
+    }
+  }
+
   class View {
     /** @type {Json | null} */ asked = null; // the question under way, or last answered
     /** @type {Json | null} */ shown = null;
@@ -76,6 +92,7 @@ epilexis.views = (() => {
       [this.asked, this.answering] = [question, step === 0];
       const rank = { minor: step > 0, background: step > 0 && !this.settings.leads };
       const reply = await epilexis.ask(this.name, { ...question, step, carry: this.carry }, rank);
+      if (this.settings.dims.length && !painted) await (this.settings.leads ? plotlyLoaded : firstPicture());
       const latest = this.asked === question;
       const current = same(question, this.question());
       // An older answer still shows where a drag is going. Anywhere else it would only make things jump.

@@ -33,7 +33,7 @@ _TEMPLATE = {
     "xaxis": _AXIS,
     "yaxis": _AXIS,
 }
-_ON_PAGE = {"paper_bgcolor": _CLEAR, "plot_bgcolor": _CLEAR, "margin": {"l": 32, "r": 12, "t": 8, "b": 38}}
+_ON_PAGE = {"paper_bgcolor": _CLEAR, "plot_bgcolor": _CLEAR, "margin": {"l": 34, "r": 12, "t": 8, "b": 42}}
 
 
 @cache

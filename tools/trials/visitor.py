@@ -24,16 +24,6 @@ _LINGER_SECONDS = 2.0  # how long a visitor watches slow work fill in
 _TIMEOUT_SECONDS = 60
 
 
-def envelope(name: str, data: Any, **message: Any) -> Data:
-    """A question to an endpoint or a view, as Dash sends it."""
-    return {
-        "output": f"{name}-reply.data",
-        "outputs": {"id": f"{name}-reply", "property": "data"},
-        "inputs": [{"id": f"{name}-request", "property": "data", "value": {"data": data, **message}}],
-        "changedPropIds": [f"{name}-request.data"],
-    }
-
-
 def questions(scenario: Data, tab: str) -> dict[str, Data]:
     """What the page asks of each view when this tab is open."""
     options = {"tab": tab, "task": TASKS[tab]}
@@ -83,9 +73,9 @@ async def post(
     port: int, name: str, data: Data, prefix: str = "/", idle: list[Connection] | None = None, **message: Any
 ) -> Data:
     """The reply, or {"failure": why} if there is none. Connections are taken from `idle`, and kept there."""
-    body = json.dumps(envelope(name, data, **message), separators=(",", ":")).encode()
+    body = json.dumps({"data": data, **message}, separators=(",", ":")).encode()
     head = (
-        f"POST {prefix}_dash-update-component HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
+        f"POST {prefix}ask/{name} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
         f"Accept-Encoding: gzip\r\nContent-Length: {len(body)}\r\n\r\n"
     )
     try:
@@ -95,7 +85,7 @@ async def post(
         return {"failure": type(error).__name__}
     if headers[9:12] != b"200":
         return {"failure": f"status {headers[9:12].decode()}"}
-    return dict(json.loads(content)["response"][f"{name}-reply"]["data"])
+    return dict(json.loads(content))
 
 
 @dataclass
@@ -112,9 +102,7 @@ class Record:
     def close(self, reply: Data) -> None:
         error = reply.get("error", {})
         refusal = error.get("message") or reply.get("result", {}).get("failed")
-        self.outcome = (
-            "failure" if "failure" in reply or error.get("kind") == "server" else "error" if refusal else "result"
-        )
+        self.outcome = "failure" if "failure" in reply else "error" if refusal else "result"
         self.seconds, self.message = time.monotonic() - self.edited, reply.get("failure") or refusal or ""
 
 
