@@ -72,4 +72,4 @@ def piecewise(at: ArrayLike, values: ArrayLike, *, joined: bool) -> Curve:
 
 
 def constant(value: float) -> Curve:
-    return piecewise([0], [value], joined=False)
+    return Curve(lambda age: np.full(age.shape, float(value)), lambda age: value * age, np.empty(0))

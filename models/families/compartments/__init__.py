@@ -1,8 +1,10 @@
 """Any natural history, declared as compartments and flows."""
 
+from typing import Any
+
 from ...scenario.base import Scenario
 from ...scenario.demography import remarks
-from ..interface import Model
+from ..interface import Model, Solved
 from . import seasons
 from .dynamics import CompartmentDynamics
 from .run import march
@@ -10,7 +12,7 @@ from .scenario import Compartments
 from .system import CompartmentSystem, SolvedCompartments
 
 
-def routes(solved: SolvedCompartments) -> dict[str, float]:
+def routes(solved: Solved[Any, CompartmentSystem]) -> dict[str, float]:
     """R0 by each route alone, where children can be born infected."""
     system = solved.linear()
     if not system.rates.infected[system.rates.children].any():
@@ -20,7 +22,7 @@ def routes(solved: SolvedCompartments) -> dict[str, float]:
     return {f"R0 by contact alone{aside}": contact, f"R0 by birth alone{aside}": birth}
 
 
-def without_source(solved: SolvedCompartments) -> dict[str, Scenario]:
+def without_source(solved: Solved[Any, CompartmentSystem]) -> dict[str, Scenario]:
     if not solved.linear(0).outside_source:
         return {}
     return {"Without the outside source": solved.scenario.model_copy(update={"external": 0.0})}

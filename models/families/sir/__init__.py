@@ -5,6 +5,8 @@ from dataclasses import replace
 from ...scenario.base import Scenario
 from ...scenario.demography import remarks
 from ...solver.threshold import radius
+from ..compartments import routes, without_source
+from ..compartments.dynamics import CompartmentDynamics
 from ..interface import Model
 from . import theory
 from .run import march
@@ -27,23 +29,7 @@ _BIRTHS = (
 )
 
 
-def routes(solved: SolvedSir) -> dict[str, float]:
-    """R0 by each route alone."""
-    generation = solved.linear().next_generation(solved.scenario.strength)
-    return {"R0 by contact alone": radius(generation[:-1, :-1]), "R0 by birth alone": float(generation[-1, -1])}
-
-
-def _others(solved: SolvedSir) -> dict[str, float]:
-    return routes(solved) if solved.scenario.born_infected else {}
-
-
-def _without_source(solved: SolvedSir) -> dict[str, Scenario]:
-    if not solved.linear(0).outside_source:
-        return {}
-    return {"Without the outside source": solved.scenario.model_copy(update={"external": 0.0})}
-
-
-SIR = Model(
+SIR: Model[Sir, SirSystem] = Model(
     name="sir",
     title="SIR",
     about="Infection, then immunity for life.",
@@ -59,7 +45,8 @@ SIR = Model(
     march=march,
     claims=theory.plain,
     notes=lambda solved: remarks(solved.scenario),
-    others=_others,
+    others=routes,
+    dynamics=CompartmentDynamics,
 )
 
 VERTICAL = replace(
@@ -91,5 +78,5 @@ EXTERNAL = replace(
     example="spillover",
     scenario=SirExternal,
     claims=theory.external,
-    comparisons=_without_source,
+    comparisons=without_source,
 )

@@ -5,10 +5,11 @@ import math
 import numpy as np
 from scipy.special import exprel, logsumexp
 
+from ...numerics.curves import Array
 from ...numerics.mesh import scan
 from ...results import Claim, State, Summary
 from ..claims import counted, dies_out, from_logarithm, inapplicable, judged, persists, stability_of
-from .rates import Rates, rates_of
+from ..compartments.rates import Rates
 from .system import SolvedSir
 
 _STABLE = "The endemic state is stable"
@@ -18,9 +19,9 @@ def log_infected_at_end(solved: SolvedSir, state: State) -> float:
     """log i*(ω) without vaccination, in logarithms throughout: e^(−γω) underflows for any short infection."""
     scenario, system = solved.scenario, solved.endemic(thorough=True)[1]
     age = system.at.mesh.divided(8).edges
-    force = np.maximum.accumulate(system.lifetime_force(state.vector, scenario.strength, age))
-    healed = system.rates.recovery.integral(age)
-    born = system.steady(state.vector, scenario.strength)[2]
+    force = np.maximum.accumulate(system.lifetime_force(state, scenario.strength, age))
+    healed = scenario.curve("recovery").integral(age)
+    born = system.newborn(state, scenario.strength)
     exponent = healed - force
     with np.errstate(divide="ignore"):
         pieces = np.log(np.diff(force) * exprel(-np.abs(np.diff(exponent)))) + np.maximum(exponent[:-1], exponent[1:])
@@ -38,9 +39,8 @@ def _few_old_cases(summary: Summary, solved: SolvedSir, head: tuple[str, str, st
     return claims or [inapplicable(*head, "There is no endemic state.", counted(summary))]
 
 
-def concavity_margin(rates: Rates, recovery: float) -> float:
+def concavity_margin(rates: Rates, edges: Array, recovery: float) -> float:
     """The least of β(a,σ)ψ(σ) − γ ∫ β(a,b)ψ(b) e^(−γ(b−σ)) db over a and σ, as a share of the largest βψ."""
-    edges = rates.mesh(0).edges
     age = np.unique(np.concatenate([np.linspace(0, rates.end, 400), edges, edges[1:] - 1e-10]))
     age = age[age < rates.end]
     spread = rates.beta(age[:: 1 + len(age) // 300], age).T * rates.people.density(age)[:, None]
@@ -54,18 +54,18 @@ def concavity_margin(rates: Rates, recovery: float) -> float:
 
 
 def plain(solved: SolvedSir) -> list[Claim]:
-    summary, rates = solved.summary(), rates_of(solved.scenario.structure())
+    scenario, summary, rates = solved.scenario, solved.summary(), solved.linear(0).rates
     claims = [dies_out(summary, "Prop. 5.11"), persists(summary, "Prop. 4.6")]
     unique = "The endemic state is unique", "proportionate mixing, or inequality (4.11)", "Remark 4.11, Prop. 4.10"
     stable = _STABLE, "i*(ω) < exp(−γω)", "(5.17)"
-    recovery = rates.recovery.level(0, rates.end)
-    if recovery is None or rates.vaccination.integral(rates.end) > 0:
+    recovery = scenario.curve("recovery").level(0, rates.end)
+    if recovery is None or scenario.vaccinates:
         reason = "The paper has one recovery rate for all ages, and no vaccination."
         return [*claims, *(inapplicable(*head, reason, counted(summary)) for head in (unique, stable))]
     if rates.mixing.separable:
         holds, evidence = True, "Mixing is proportionate."
     else:
-        margin = concavity_margin(rates, recovery)
+        margin = concavity_margin(rates, solved.linear(0).at.mesh.edges, recovery)
         holds = margin > -1e-9
         least = "is never negative" if holds else f"falls to {margin:.2g} × max βψ"
         evidence = f"Mixing is not proportionate; the left side of (4.11) {least}."
@@ -83,9 +83,13 @@ def vertical(solved: SolvedSir) -> list[Claim]:
         claims.append(judged(*forward, True, "There is no condition to meet.", direction, direction == "forward"))
     stable = _STABLE, "κ = 1 − (1 − exp(−∫λ*)) exp(∫|θ − γ|) > 0", "(6.14)"
     edges = system.at.mesh.divided(16).edges
-    gap = float(np.abs(np.diff(system.rates.vaccination.integral(edges) - system.rates.recovery.integral(edges))).sum())
+    gap = float(
+        np.abs(
+            np.diff(scenario.curve("vaccination").integral(edges) - scenario.curve("recovery").integral(edges))
+        ).sum()
+    )
     for state in summary.states:
-        force = float(system.lifetime_force(state.vector, scenario.strength, np.array([scenario.max_age]))[0])
+        force = float(system.lifetime_force(state, scenario.strength, np.array([scenario.max_age]))[0])
         product = math.log(-math.expm1(-force) or 1e-300) + gap
         kappa = f"{-math.expm1(product):.3g}" if product < 9 else f"−{from_logarithm(product)}"
         claims.append(judged(*stable, product < 0, f"κ = {kappa}", stability_of(state), state.stable))
@@ -95,17 +99,18 @@ def vertical(solved: SolvedSir) -> list[Claim]:
 
 
 def external(solved: SolvedSir) -> list[Claim]:
-    summary, rates = solved.summary(), rates_of(solved.scenario.structure())
+    scenario, summary, rates = solved.scenario, solved.summary(), solved.linear(0).rates
     exists = "An endemic state exists at any R0", "always", "Theorem 2.1"
     unique = "The endemic state is unique", "q = 0", "Theorem 2.2"
     stable = _STABLE, "i*(ω) < Γ(ω)", "Theorem 3.1"
     claims = [dies_out(summary, "Inaba (2006), Prop. 4.7"), persists(summary, "Inaba (2006), Prop. 5.1")]
-    if not (summary.outside_source and rates.mixing.separable and rates.vaccination.integral(rates.end) == 0):
+    if not (summary.outside_source and rates.mixing.separable and not scenario.vaccinates):
         reason = "The paper has an outside source, proportionate mixing and no vaccination."
         return [*claims, *(inapplicable(*head, reason, counted(summary)) for head in (exists, unique, stable))]
+    born = scenario.born_infected
     return [
         *claims,
         judged(*exists, True, "There is an outside source.", counted(summary), bool(summary.states)),
-        judged(*unique, rates.vertical == 0, f"q = {rates.vertical:g}", counted(summary), len(summary.states) == 1),
+        judged(*unique, born == 0, f"q = {born:g}", counted(summary), len(summary.states) == 1),
         *_few_old_cases(summary, solved, stable),
     ]

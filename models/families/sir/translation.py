@@ -7,7 +7,6 @@ from ...scenario.base import STRENGTH
 from ..compartments.scenario import Compartments
 from .scenario import Sir
 
-SUSCEPTIBLE, INFECTED, RECOVERED, VACCINATED = range(4)
 # Where each of the family's own keys goes.
 PATHS = {"recovery": "flows.1.rate", "vaccination": "flows.2.rate", "vertical": "births.0.share"}
 
