@@ -1,7 +1,7 @@
 """Every tab and header tool, in the order shown. A new one is a module and a line here."""
 
 from ..layouts.parts import Tab, Tool
-from . import export, help, lessons, outbreak, present, share, views
+from . import cycles, export, help, lessons, outbreak, present, share, views
 from .own_data import fitting, upload
 from .questions import axes, compare, matters, regimes, vaccinate
 
@@ -10,6 +10,7 @@ TABS: list[Tab] = [
     views.OVER_TIME,
     views.WHO_INFECTS_WHOM,
     views.STABILITY,
+    cycles.TAB,
     outbreak.TAB,
     vaccinate.TAB,
     fitting.TAB,
