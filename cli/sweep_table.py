@@ -34,7 +34,7 @@ def _axis(text: str) -> tuple[str, float | None, float | None]:
 def _row(data: dict[str, Any], paths: list[str], points: list[tuple[float, ...]]) -> list[list[Any]]:
     try:
         with budget(_SECONDS_A_ROW):
-            outcomes = regime_map(read_scenario(data), paths, points)
+            outcomes = list(regime_map(read_scenario(data), paths, points))
     except BudgetError as error:
         outcomes = [Outcome("unknown", None, reason=str(error))] * len(points)
     lines = []

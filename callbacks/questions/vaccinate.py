@@ -49,7 +49,7 @@ def _next_step(scenario: Scenario) -> Block:
 def _harm_controls(scenario: Scenario) -> list[Block]:
     if scenario.harm is not None:
         return [blocks.control("harm"), blocks.button("Remove the harm curve", {"harm": None, "harm_name": None})]
-    starts = {
+    starts: dict[str, dict[str, Any]] = {
         "pregnancy": {"harm": vaccination.PREGNANCY, "harm_name": "infection in pregnancy"},
         "own": {"harm": {"kind": "linear", "at": [0, scenario.max_age / 4, scenario.max_age / 2], "values": [1, 1, 1]}},
     }

@@ -12,7 +12,7 @@ from ...models.numerics.curves import Array
 from ...models.results import Chart, Series
 from ..figures.common import colour, compartment_colours
 from .common import AGE, ages_of, ages_up_to, main_state, state_label
-from .phrases import age_limit, out_of_view, spreaders, where_highest
+from .phrases import Mask, age_limit, out_of_view, spreaders, where_highest
 
 Solution = Solved[Any, CompartmentSystem]
 _SHARE = "Share of people of that age"
@@ -51,7 +51,7 @@ def _limit(solved: Solution) -> float:
     return age_limit(solved.scenario, age, *densities)
 
 
-def _layers(rates: Rates, age: Array, shares: Array, chosen: Array) -> tuple[Series, ...]:
+def _layers(rates: Rates, age: Array, shares: Array, chosen: Mask) -> tuple[Series, ...]:
     compartments = rates.scenario.compartments
     colours = compartment_colours(rates.names, [each.name for each in compartments if each.infected])
     return tuple(

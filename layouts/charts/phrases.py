@@ -1,10 +1,13 @@
 """What captions say of a curve, in words that stay true where it is zero, flat or tied."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...models.numerics.curves import Array
 from ...models.scenario.base import Scenario
 from ..figures.common import digits
+
+Mask = NDArray[np.bool_]
 
 _TIED = 1e-3  # values within this share of the highest are as high, as far as a chart can show
 _MOST_SPANS = 3
@@ -17,7 +20,7 @@ def _age(age: float, step: float) -> str:
     return f"{age:.1f}".removesuffix(".0") if age < 10 and step < 0.5 else f"{age:.0f}"
 
 
-def spans(age: Array, chosen: Array) -> str:
+def spans(age: Array, chosen: Mask) -> str:
     """The `chosen` ages, as "age 4", "ages 5 to 10" or "ages 0 to 5 and 20 to 30". `age` holds middles of cells."""
     indices = np.flatnonzero(chosen)
     runs = np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1)
@@ -33,7 +36,7 @@ def spans(age: Array, chosen: Array) -> str:
     return f"{'ages' if len(texts) > 1 or ' to ' in texts[0] else 'age'} {' and '.join(texts)}"
 
 
-def highest(values: Array) -> Array:
+def highest(values: Array) -> Mask:
     """Which values are as high as any."""
     return values >= (1 - _TIED) * values.max()
 

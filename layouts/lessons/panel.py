@@ -100,7 +100,7 @@ def explanation(
     right = step.choices[step.answer - 1]
     verdict = blocks.text(f"As you predicted: {right}", "good")
     if guessed != right:
-        predicted = [f"You predicted: {guessed}", html.Br()] if guessed else []
+        predicted: list[Block] = [f"You predicted: {guessed}", html.Br()] if guessed else []
         verdict = html.P(html.Span([*predicted, html.B(f"The answer: {right}")]), className="message note")
     onward = _button("Next step", "button", {"options": _going(key, number + 1)})
     if number == len(lesson.steps):

@@ -11,6 +11,7 @@ from ..families.sir.translation import as_compartments
 from ..scenario import countries
 from ..scenario.base import Scenario
 from ..scenario.fields import walk
+from ..scenario.mixing import CountryContacts
 from ..scenario.schedules import CountrySchedule
 
 _SHORT_NAMES = {"GBR": "UK", "USA": "US"}
@@ -70,8 +71,8 @@ def sources(scenario: Scenario) -> list[dict[str, str]]:
     found = []
     pyramid = [("population", PYRAMID, scenario.pyramid)] if isinstance(scenario, Compartments) else []
     for path, about, value in [*walk(scenario), *pyramid]:
-        if getattr(value, "kind", None) == "country":
-            when = f", {value.year}" if hasattr(value, "year") else ""
+        if isinstance(value, CountrySchedule | CountryContacts):
+            when = f", {value.year}" if isinstance(value, CountrySchedule) else ""
             what = f"{about.label}: {countries.names()[value.code]}{when}"
             source = countries.provenance(value.code, path.rpartition(".")[2], bool(getattr(value, "by_age", False)))
             found.append({"path": path, "what": what} | source)

@@ -98,7 +98,7 @@ def reshaped(value: Any, kind: str, path: str, span: Span, typical: float) -> An
     def along(share: float) -> float:
         return rounded(span[0] + share * (span[1] - span[0]))
 
-    parts = {
+    parts: dict[str, dict[str, Any]] = {
         "bell": {"base": low, "peak": high, "centre": along(0.2), "width": rounded((span[1] - span[0]) / 10)},
         "ramp": {"start": along(0.1), "end": along(0.5), "low": low, "high": high},
         "gompertz": _FIRST_GOMPERTZ,
