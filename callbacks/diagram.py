@@ -17,13 +17,14 @@ from ..models import InputError, Scenario
 from ..models.analysis.axes import drawable, moved
 from ..models.results import Branch
 from ..models.scenario.base import STRENGTH
+from . import cycles
 from .memory import once_for_examples
 from .questions import pinned_branches
 from .wiring import Refusal, Request, Step, Updates, action, edit, explain, view
 
 # A layer draws what its carry holds. If told that it may, it also does one short piece of new work.
 Layer = Callable[[Figure, Branch, Scenario, dict[str, Any], bool], Step]
-LAYERS: dict[str, Layer] = {"pins": pinned_branches.layer}
+LAYERS: dict[str, Layer] = {"pins": pinned_branches.layer, "cycles": cycles.layer}
 
 _IRRELEVANT = ("initial", "horizon", "name", "harm", "campaign", "campaigns", "measures", "survey", "uncertain")
 _PAUSE_MS = 300  # between two diagrams of a drag, which leaves most of the time to the surface

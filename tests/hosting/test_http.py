@@ -13,11 +13,13 @@ from epilexis.app import app
 from epilexis.callbacks import wiring
 from epilexis.hosting import delivery, guards
 
-from tools.trials.visitor import envelope
-
-ADDRESS = "/_dash-update-component"
+VIEW, CALLBACK = "/ask/live", "/_dash-update-component"
 SMALL = {"model": "sir", "max_age": 60, "mortality": 0.01, "recovery": 1, "transmission": {"strength": 3}, "horizon": 5}
-LIVE = envelope("live", {"scenario": SMALL})
+LIVE = {"data": {"scenario": SMALL}}
+app.server.test_client().get("/")  # Dash takes up its callbacks at the first request
+# A click on the diagram, as Dash's renderer posts it.
+_KEY, _KNOWN = next(each for each in app.callback_map.items() if each[1]["inputs"][0]["id"] == "graph-diagram")
+CLICK = {"output": _KEY, "inputs": _KNOWN["inputs"], "state": _KNOWN["state"], "changedPropIds": []}
 
 
 @pytest.fixture
@@ -34,35 +36,38 @@ def test_the_policy_allows_the_pages_own_scripts_and_no_others(client):
     assert not re.search(r'(src|href)="(https?:)?//', response.text)
 
 
-def test_a_request_above_the_cap_gets_413_and_a_full_size_file_does_not(client):
+@pytest.mark.parametrize(("address", "body"), [(VIEW, LIVE), (CALLBACK, CLICK)])
+def test_a_request_above_the_cap_gets_413_and_a_full_size_file_does_not(client, address, body):
     def send(size):
-        return client.post(ADDRESS, json=envelope("live", {"file": "x" * size})).status_code
+        return client.post(address, json=body | {"file": "x" * size}).status_code
 
     assert send(guards.MAX_REQUEST_BYTES) == 413
     assert send(10 * 2**20 * 4 // 3) == 200
 
 
+@pytest.mark.parametrize("address", [VIEW, CALLBACK])
+@pytest.mark.parametrize("body", ["", "{", "[" * 100_000, b"\xff\xfe\xfd"], ids=["empty", "cut", "deep", "bytes"])
+def test_what_is_not_json_is_refused_and_logs_nothing(client, caplog, address, body):
+    response = client.post(address, data=body, content_type="application/json")
+    assert (response.status_code, response.mimetype) == (400, "text/plain")
+    assert caplog.text == ""
+
+
 @pytest.mark.parametrize(
     "body",
     [
-        "",
-        "{",
         "[]",
-        "[" * 100_000,
-        b"\xff\xfe\xfd",
         '{"output": 1, "inputs": []}',
         *(
-            json.dumps(LIVE | change)
+            json.dumps(CLICK | change)
             for change in [
                 {"output": "nothing.data"},
                 {"inputs": []},
                 {"inputs": [1]},
                 {"inputs": [[]]},
-                {"inputs": LIVE["inputs"] * 2},
+                {"inputs": CLICK["inputs"] * 2},
                 {"state": 5},
-                {"state": LIVE["inputs"]},
-                {"outputs": 5},
-                {"outputs": {"id": "other", "property": "data"}},
+                {"state": CLICK["inputs"]},
                 {"changedPropIds": 5},
                 {"changedPropIds": [{}]},
             ]
@@ -70,15 +75,15 @@ def test_a_request_above_the_cap_gets_413_and_a_full_size_file_does_not(client):
     ],
     ids=lambda body: repr(body[-40:]),
 )
-def test_an_odd_request_is_refused_and_logs_nothing(client, caplog, body):
-    response = client.post(ADDRESS, data=body, content_type="application/json")
+def test_an_odd_callback_is_refused_and_logs_nothing(client, caplog, body):
+    response = client.post(CALLBACK, data=body, content_type="application/json")
     assert (response.status_code, response.mimetype) == (400, "text/plain")
     assert caplog.text == ""
 
 
 def test_a_packed_request_is_not_unpacked(client):
     packed = gzip.compress(json.dumps(LIVE).encode())
-    response = client.post(ADDRESS, data=packed, content_type="application/json", headers={"Content-Encoding": "gzip"})
+    response = client.post(VIEW, data=packed, content_type="application/json", headers={"Content-Encoding": "gzip"})
     assert response.status_code == 415
 
 
@@ -92,9 +97,9 @@ def test_a_missing_file_is_not_found(client, caplog, path):
 
 
 def test_replies_are_compressed(client):
-    response = client.post(ADDRESS, json=LIVE, headers={"Accept-Encoding": "gzip"})
+    response = client.post(VIEW, json=LIVE, headers={"Accept-Encoding": "gzip"})
     text = gzip.decompress(response.data)
-    assert json.loads(text)["response"]["live-reply"]["data"]["result"]["updates"]["live"]["data"]["r0"] > 1
+    assert json.loads(text)["result"]["updates"]["live"]["data"]["r0"] > 1
     assert len(response.data) < 0.9 * len(text)
 
 
@@ -138,8 +143,8 @@ def test_a_failure_is_logged_without_the_scenario(client, caplog, monkeypatch):
         raise ValueError(request.data["scenario"]["name"])
 
     monkeypatch.setitem(wiring.ENDPOINTS, "live", fail)
-    response = client.post(ADDRESS, json=envelope("live", {"scenario": SMALL | {"name": "Ward seven"}}))
-    assert response.json["response"]["live-reply"]["data"]["error"]["kind"] == "server"
+    response = client.post(VIEW, json={"data": {"scenario": SMALL | {"name": "Ward seven"}}})
+    assert response.status_code == 500
     assert "ValueError" in caplog.text and "in fail" in caplog.text
     assert "Ward seven" not in caplog.text + response.text
     assert "Traceback" not in response.text and "ValueError" not in response.text
