@@ -22,7 +22,7 @@ _FRAME_MS = 80  # between two frames of the film
 def headline_frame() -> html.Section:
     messages = [html.Div(id=f"{source}-messages") for source in ("link", "live", "run", "diagram")]
     notes = html.Details([html.Summary(id="notes-count"), html.Ul(id="notes-list")], id="notes", hidden=True)
-    numbers = [html.Div(id="headline-numbers"), html.Div(id="headline-cycle")]
+    numbers = [html.Div(id=f"headline-{part}") for part in ("numbers", "spread", "cycle")]
     return html.Section(
         [
             html.Div(messages, id="messages", role="alert"),

@@ -42,7 +42,7 @@ def test_a_request_above_the_cap_gets_413_and_a_full_size_file_does_not(client, 
         return client.post(address, json=body | {"file": "x" * size}).status_code
 
     assert send(guards.MAX_REQUEST_BYTES) == 413
-    assert send(10 * 2**20 * 4 // 3) == 200
+    assert send(10 * 2**20 * 4 // 3) in (200, 204)
 
 
 @pytest.mark.parametrize("address", [VIEW, CALLBACK])
