@@ -9,6 +9,7 @@ from dash import html
 from ...models.analysis.outbreaks import DAYS, introduction, population_size
 from ...models.families.compartments.introduction import LONGEST
 from ...models.families.compartments.scenario import Compartments
+from ...models.scenario import ranges
 from ...models.scenario.fields import MAX_AGE
 from ...models.scenario.schedules import CountrySchedule
 from .. import blocks
@@ -75,8 +76,10 @@ def settings(scenario: Compartments, view_options: list[Block]) -> Block:
 
 def _remove(scenario: Compartments, path: str) -> Block:
     key, number = path.split(".")
-    kept = [each for k, each in enumerate(scenario.to_dict()[key]) if k != int(number)]
-    return blocks.button("Remove", {key: kept}, options={SELECTED: None})
+    data = scenario.to_dict()
+    kept = [each for k, each in enumerate(data[key]) if k != int(number)]
+    changes = {key: kept} | ranges.after_removal(data, key, int(number))
+    return blocks.button("Remove", changes, options={SELECTED: None})
 
 
 def _measure(scenario: Compartments, event: Event) -> list[Block]:
