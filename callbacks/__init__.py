@@ -1,1 +1,1 @@
-"""Scenario in, a call into `models`, figures out. Importing a module registers its lanes."""
+"""Scenario in, a call into `models`, figures out. Importing a module registers its views."""
