@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 
-COMMANDS = ("serve", "analyse", "read", "fit", "vaccinate", "outbreak", "sweep", "examples")
+COMMANDS = ("serve", "analyse", "read", "fit", "vaccinate", "outbreak", "sweep", "uncertainty", "examples")
 BUDGET_SECONDS = 120
 
 

@@ -14,6 +14,7 @@ from .analysis.regimes import regime_map
 from .analysis.runs import simulate
 from .analysis.sensitivity import elasticities
 from .analysis.sweeps import branch
+from .analysis.uncertainty import uncertainty
 from .analysis.vaccination import critical_coverage, harm_by_coverage
 from .catalogue import example
 from .errors import BudgetError, InputError, SolverError
@@ -41,6 +42,7 @@ __all__ = [
     "regime_map",
     "simulate",
     "summarise",
+    "uncertainty",
     "with_r0",
 ]
 

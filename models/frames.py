@@ -14,6 +14,7 @@ from .analysis.fitting import Fit
 from .analysis.outbreaks import Course, Outbreak
 from .analysis.regimes import Outcome
 from .analysis.sensitivity import Elasticities
+from .analysis.uncertainty.results import Band, Draws, Uncertainty
 from .analysis.vaccination import CriticalCurve
 from .errors import InputError
 from .numerics.curves import Array
@@ -41,6 +42,7 @@ def to_frame(result: Any, *, by_age: bool = False) -> "DataFrame":
     | `cycles` | a periodic solution | |
     | `cycle_branches` | a point of a branch of cycles, or a doubling or fold | |
     | `regime_map` | a point | |
+    | `uncertainty` | a number, with its interval and what each range explains of it | a profile and an age |
 
     Times and ages are in years, rates are per year, and `error` columns are relative. The result's warnings and
     notes are in the table's `attrs`.
@@ -263,6 +265,39 @@ def _outcome(found: Outcome) -> list[Row]:
 @_table.register
 def _critical(curve: CriticalCurve) -> Table:
     return {"age": curve.ages, "critical_coverage": curve.coverages}
+
+
+@_table.register
+def _intervals(found: Uncertainty) -> list[Row]:
+    """The share eliminated is one number for all the draws, so its row has no ends."""
+    rows = [
+        {"quantity": name} | _scalars(each) | {f"explained_by.{driver.path}": driver.share for driver in each.drivers}
+        for name, each in found.intervals.items()
+    ]
+    if found.eliminated is not None:
+        rows.append({"quantity": "eliminated", "share": found.eliminated, "draws": found.counts["endemic"].solved})
+    return rows
+
+
+@_by_age.register
+def _profiles(found: Uncertainty) -> Table:
+    rows = [
+        (name.removesuffix("_by_age"), *point)
+        for name, band in found.bands.items()
+        if name.endswith("_by_age")
+        for point in zip(band.x, band.own, band.low, band.high, strict=True)
+    ]
+    return _columns(("quantity", "age", "own", "low", "high"), rows)
+
+
+@_table.register
+def _band(band: Band) -> Table:
+    return vars(band)
+
+
+@_table.register
+def _draws(found: Draws) -> Table:
+    return found.columns
 
 
 @_table.register

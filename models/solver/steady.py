@@ -257,7 +257,9 @@ class SteadySystem(System):
             counts[k] = min(counts[k - 1], counts[k + 1]) if abs(counts[k - 1] - counts[k + 1]) == 1 else counts[k]
         return counts
 
-    def _hopfs(self, first: Point, second: Point, early: float, late: float, depth: int = _HALVINGS) -> list[SpecialPoint]:
+    def _hopfs(
+        self, first: Point, second: Point, early: float, late: float, depth: int = _HALVINGS
+    ) -> list[SpecialPoint]:
         """Bisects to where a pair of eigenvalues crosses the axis."""
         middle = continuation.between(self.image, first, second, 0.5)
         line = self._scan(middle)
