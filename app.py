@@ -1,7 +1,6 @@
 """Builds the Dash app. `server` is its WSGI application, for gunicorn."""
 
 from dash import Dash
-
 from epilexis import hosting
 from epilexis.callbacks import wiring
 from epilexis.callbacks.page import layout

@@ -18,6 +18,7 @@ from .layouts.figures.diagram import diagram
 from .layouts.outbreak import figures as outbreak_figures
 from .layouts.outbreak.words import UNITS
 from .layouts.questions import compare, matters, regimes
+from .layouts.uncertainty import figures as spread
 from .models import InputError
 from .models.analysis.compare import Comparison
 from .models.analysis.cycle_branches import CycleBranches
@@ -26,6 +27,7 @@ from .models.analysis.fitting import Fit
 from .models.analysis.outbreaks import Outbreak
 from .models.analysis.regimes import Outcome
 from .models.analysis.sensitivity import Elasticities
+from .models.analysis.uncertainty import Uncertainty
 from .models.results import Branch, Chart, Run, Series, Summary
 
 if TYPE_CHECKING:
@@ -130,7 +132,7 @@ def _comparison(found: Comparison) -> Named:
 
 @_drawn.register
 def _elasticities(found: Elasticities) -> Named:
-    return _by_id(*matters.figures(found.scenario, found))
+    return _by_id(*(matters.figures(found.scenario, found) if found.scenario else ()))
 
 
 @_drawn.register
@@ -139,6 +141,12 @@ def _outbreak(found: Outbreak) -> Named:
     yield "curve", outbreak_figures.curve(found, days, log=False)
     yield "ages", outbreak_figures.attack_rates(found)
     yield "reproduction", outbreak_figures.reproduction(found, days)
+
+
+@_drawn.register
+def _uncertainty(found: Uncertainty) -> Named:
+    yield from ((each["id"].removeprefix("spread-"), each) for each in spread.bands(found))
+    yield from ((f"drivers.{key}", spread.drivers(found, key)) for key, each in found.intervals.items() if each.drivers)
 
 
 @_drawn.register(list)

@@ -1,7 +1,7 @@
 """Every tab and header tool, in the order shown. A new one is a module and a line here."""
 
 from ..layouts.parts import Tab, Tool
-from . import cycles, export, help, lessons, outbreak, present, share, views
+from . import cycles, export, help, lessons, outbreak, present, share, uncertainty, views
 from .own_data import fitting, upload
 from .questions import axes, compare, matters, regimes, vaccinate
 
@@ -17,6 +17,7 @@ TABS: list[Tab] = [
     compare.TAB,
     matters.TAB,
     regimes.TAB,
+    uncertainty.TAB,
     views.THEORY,
 ]
 

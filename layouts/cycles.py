@@ -4,13 +4,13 @@ import numpy as np
 from dash import html
 
 from ..models.analysis.cycles import Cycle, Cycles, Irregular
-from ..models.quantities import duration
 from ..models.results import Chart, Series
 from ..models.scenario.base import Scenario
 from . import blocks
 from .blocks import Block
 from .figures.charts import chart
 from .figures.common import digits, share_unit
+from .figures.cycles import every, length
 
 LOOKING = "Looking for cycles…"
 
@@ -18,14 +18,6 @@ _EPIDEMIC = 2.0  # prevalence must swing by this factor for a wave to be called 
 _FLAT = 1.005  # and by this for it to be called a swing at all
 _CREDIBLE = 1e-6  # the lowest believable prevalence, where the scenario does not count its people
 _VERDICTS = {True: ("Stable", "good"), False: ("Unstable", "note"), None: ("Not decided", "warning")}
-
-
-def length(years: float) -> str:
-    return "1 year" if abs(years - 1) < 1e-9 else duration(years)
-
-
-def every(years: float) -> str:
-    return f"every {length(years)}".replace("every 1 year", "every year") if years else "irregular"
 
 
 def _between(low: float, high: float, error: float = 0.0, most: int = 3) -> str:

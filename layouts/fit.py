@@ -19,7 +19,9 @@ NO_IMMUNITY = "This model has no lasting immunity for a survey to find. Choose a
 UPLOAD = "Upload or paste a survey…"
 WORKING = "Fitting… The intervals take a few seconds when several parameters are free."
 ADOPT, ADOPTED = "Adopt this fit", "The scenario is at this fit."
-RANGES = "Adopting also gives the scenario these intervals as ranges, each taken alone, for Uncertainty to follow."
+RANGES = (
+    "Adopting also gives the scenario these intervals as ranges, with their correlation, for Uncertainty to follow."
+)
 STAYS_FREE = "What you adopted from this survey stays free, and is counted, until you change it."
 SUSCEPTIBILITIES = {"even": "The same at every age", "own": "This scenario's curve", "fitted": "Fitted to the survey"}
 SIZES = {"500": "500", "2000": "2,000", "10000": "10,000"}

@@ -209,6 +209,10 @@ CHARTS = {
         "Elasticity by time since infection",
         "When in an infection a change to each curve would move the reproduction number the most.",
     ),
+    "drivers": Entry(
+        "What drives the spread",
+        "How much of a result's spread over the draws follows from each range alone. Narrowing the top one helps most.",
+    ),
     "regimes": Entry(
         "Map of regimes", "What happens in the long run at each pair of values of two parameters. Click to go there."
     ),

@@ -94,6 +94,7 @@ def _card(key: str, title: str, *body: Block, **more: Any) -> html.Section:
 def _tab_body(tab: Tab) -> html.Div:
     answer = [
         html.Div(id=f"tab-{tab.id}-messages", role="alert"),
+        html.Div(id=f"tab-{tab.id}-spread", className="spread"),
         html.Div(id=f"tab-{tab.id}-blocks", className="blocks"),
         html.Div(id=f"tab-{tab.id}-progress", className="tab-progress"),
     ]

@@ -90,6 +90,9 @@ epilexis.edit = (() => {
     update("scenario", { data: state.get() });
     mirrorExample();
     options.set("stopped", null);
+    const hasRanges = Boolean(state.get("uncertain")?.length);
+    document.documentElement.toggleAttribute("data-ranges", hasRanges);
+    options.set("has_ranges", hasRanges);
     link.save();
   }
   state.subscribe(mirror);

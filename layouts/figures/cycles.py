@@ -7,8 +7,8 @@ import numpy as np
 
 from ...models.analysis.cycle_branches import CycleArc, CycleBranches, CyclePoint
 from ...models.analysis.cycles import Swing
+from ...models.quantities import duration
 from ...models.results import Branch
-from ..cycles import every, length
 from .common import Figure, Trace, band, digits, line, markers
 from .diagram import Horizontal, horizontal, once_each, stretches, vertical_range
 
@@ -16,6 +16,14 @@ _COLOURS = {0: "ink", 1: "force", 2: "aids", 3: "recovered", 4: "vaccinated"}  #
 _LONGER = "susceptible"
 _SPECIAL = {"doubling": ("Period doubling", "triangle-up"), "fold": ("Fold of cycles", "square-open")}
 _BAR = 3  # pixels: the height of the progress bar
+
+
+def length(years: float) -> str:
+    return "1 year" if abs(years - 1) < 1e-9 else duration(years)
+
+
+def every(years: float) -> str:
+    return f"every {length(years)}".replace("every 1 year", "every year") if years else "irregular"
 
 
 def _colour(turns: int) -> str:

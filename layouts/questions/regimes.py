@@ -126,11 +126,12 @@ def scattered(outcomes: Sequence[Outcome]) -> Figure:
     """Outcomes at any points of one or two parameters. With one, the reproduction number goes up."""
     labels = [*outcomes[0].point, "Reproduction number"][:2]
     kinds = [KINDS.index(each.regime) for each in outcomes]
-    places = np.array([[*each.point.values(), each.r0][:2] for each in outcomes], dtype=float)
+    x, y = np.array([[*each.point.values(), each.r0][:2] for each in outcomes], dtype=float).T
     style = {"size": 12, "symbol": "square", "line": {"color": "var(--muted)", "width": 0.5}}
     traces = [
-        markers(*places[np.equal(kinds, kind)].T, REGIMES[KINDS[kind]].name, style | {"color": _colour(kind)})
+        markers(x[own], y[own], REGIMES[KINDS[kind]].name, style | {"color": _colour(kind)})
         for kind in sorted(set(kinds))
+        for own in [np.equal(kinds, kind)]
     ]
     title, summary = "What happens in the long run", _summary(Found(kinds))
     return figure("regimes", title, summary, traces, xaxis=axis(labels[0]), yaxis=axis(labels[1]), showlegend=True)

@@ -139,6 +139,15 @@ def best(question: Question) -> Array:
     return likelihood.descend(problem.residuals, x, low, high) if len(start) else x
 
 
+@lru_cache(maxsize=64)
+def correlation(question: Question) -> Array:
+    """Between the coordinates, from the deviance's curvature at the best fit."""
+    problem = Problem(question)
+    covariance = likelihood.Profile(problem.residuals, best(question), *problem.bounds()).covariance
+    spread = np.sqrt(np.diag(covariance))
+    return np.asarray(covariance / np.outer(spread, spread))
+
+
 @lru_cache(maxsize=256)
 def limit(question: Question, index: int, side: int) -> float | None:
     """The value at the lower (−1) or upper (+1) end of one coordinate's 95% interval. None if the survey sets none."""

@@ -50,20 +50,20 @@ def _times(interval: Interval, factor: float) -> Interval:
     return factor * interval[0], None if interval[1] is None else factor * interval[1]
 
 
-def _ranges(scenario: Scenario, r0: Interval, estimates: Sequence[Estimate]) -> list[dict[str, Any]]:
-    """The scenario's uncertain parameters, with the fit's intervals in place of any for the same ones."""
-    intervals = {ranges.R0: r0}
-    for each in estimates:
-        if not each.path.startswith("survey."):  # the test's errors change no result
-            drawn = not isinstance(scenario.value_at(each.path), float)  # then the fitted curve counts as 1 again
-            intervals[each.path] = _times(each.interval, 1 / each.value) if drawn and each.value else each.interval
-    own = [
-        {"path": path, "low": low, "high": high, "shape": "normal"}
-        for path, (low, high) in intervals.items()
-        if high is not None and high > low
-    ]
-    kept = [each.model_dump() for each in scenario.uncertain if each.path not in {STRENGTH, *intervals}]
-    return [*own, *kept][: ranges.MAX_RANGES]
+def _ranges(scenario: Scenario, question: Question, estimates: Sequence[Estimate]) -> list[ranges.Written]:
+    """The scenario's ranges, with the fit's in place of any for the same parameters. The first estimate is of R0."""
+    own, coordinates = [], []
+    for index, each in enumerate(estimates):
+        # A fitted curve counts as 1 again.
+        drawn = index > 0 and not isinstance(scenario.value_at(each.path), float)
+        scale = 1 / each.value if drawn and each.value else 1.0
+        low, high = _times(each.interval, scale)
+        if high is not None and high > low and not each.path.startswith("survey."):  # a test's errors change no result
+            best = min(max(scale * each.value, low), high)
+            own.append({"path": each.path, "low": low, "high": high, "shape": "normal", "best": best})
+            coordinates.append(index)
+    correlation = fit_search.correlation(question)[np.ix_(coordinates, coordinates)] if len(own) > 1 else np.eye(1)
+    return ranges.jointly(own, correlation, [each for each in scenario.uncertain if each.path != STRENGTH])
 
 
 def _name(scenario: Scenario) -> str:
@@ -152,11 +152,14 @@ def _assembled(scenario: Scenario, problem: Problem, x: Array, limits: Sequence[
     age = np.linspace(0, 1, _CURVE_POINTS) ** 2 * min(scenario.max_age, (rows.age + rows.width / 2).max() + 1)
     evidence = fit_notes.Evidence(rows, fine.expected, len(x), limits[0], estimates, coarse.deviance - fine.deviance)
     unstable = coarse.state is not None and coarse.system.is_stable(coarse.state, coarse.scenario.strength) is False
+    unvaccinated = endemic.r0_alone(fitted.unvaccinated())[0] if scenario.vaccinates else seasons * r0
+    of_r0 = Estimate(ranges.R0, "R0", "", unvaccinated, without, informed=True)
+    uncertain = _ranges(fitted, replace(problem.question, unvaccinated=scenario.vaccinates), [of_r0, *estimates])
     return Fit(
-        scenario=fitted.replace({"name": _name(scenario), "uncertain": _ranges(fitted, without, estimates)}),
+        scenario=fitted.replace({"name": _name(scenario), "uncertain": uncertain}),
         r0=seasons * r0,
         r0_interval=interval,
-        r0_unvaccinated=endemic.r0_alone(fitted.unvaccinated())[0] if scenario.vaccinates else seasons * r0,
+        r0_unvaccinated=unvaccinated,
         r0_unvaccinated_interval=without,
         estimates=estimates,
         parameters=len(x),

@@ -36,6 +36,7 @@ class Elasticities(Tabular):
     notes: tuple[str, ...] = ()  # what the curves leave out
     error: float = 0.0  # the most that an elasticity, or an area under a curve, changed between the last two meshes
     warnings: tuple[str, ...] = ()
+    scenario: Scenario | None = None
 
 
 def _misses_mortality(scenario: Scenario) -> bool:
@@ -117,4 +118,4 @@ def elasticities(scenario: Scenario) -> Elasticities:
     ranked = sorted(rows, key=lambda row: -round(abs(row[2]), 3))
     notes = (_NO_MORTALITY,) * _misses_mortality(scenario) + (_NO_SEASONS,) * scenario.averaged
     warnings = (f"The elasticities have not converged, and may be off by {error:.2g}.",) * (error > _DOUBTFUL)
-    return Elasticities(curves, tuple(ranked), notes, error, warnings)
+    return Elasticities(curves, tuple(ranked), notes, error, warnings, scenario)

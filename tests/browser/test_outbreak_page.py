@@ -21,7 +21,10 @@ def attack_rate(view):
 
 def test_dragging_a_closure_moves_it_as_one_undo_step(user, view):
     bar, before = view.locator(".bar.measure"), attack_rate(view)
-    lane, plot = view.locator(".lane").bounding_box(), view.locator("[data-figure=outbreak-curve] .nsewdrag").bounding_box()
+    lane, plot = (
+        view.locator(".lane").bounding_box(),
+        view.locator("[data-figure=outbreak-curve] .nsewdrag").bounding_box(),
+    )
     assert (lane["x"], lane["width"]) == pytest.approx((plot["x"], plot["width"]), abs=2)
     user.drag(bar, right=-60 / 365 * lane["width"])
     assert (days(user, "measures.0.from"), days(user, "measures.0.to")) == pytest.approx((13, 86), abs=1)

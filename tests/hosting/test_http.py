@@ -18,7 +18,7 @@ SMALL = {"model": "sir", "max_age": 60, "mortality": 0.01, "recovery": 1, "trans
 LIVE = {"data": {"scenario": SMALL}}
 app.server.test_client().get("/")  # Dash takes up its callbacks at the first request
 # A click on the diagram, as Dash's renderer posts it.
-_KEY, _KNOWN = next(each for each in app.callback_map.items() if each[1]["inputs"][0]["id"] == "graph-diagram")
+_KEY, _KNOWN = next(each for each in app.callback_map.items() if "graph-diagram" in str(each[1]["inputs"]))
 CLICK = {"output": _KEY, "inputs": _KNOWN["inputs"], "state": _KNOWN["state"], "changedPropIds": []}
 
 

@@ -6,6 +6,7 @@ import platform
 from pathlib import Path
 
 from epilexis.models.catalogue import examples
+
 from tools.benchmarks.page import page
 from tools.benchmarks.solver import events, memory, scaling, speed
 from tools.benchmarks.usual import usual

@@ -5,10 +5,6 @@ and epilexis's own endemic state as the first guess.
 """
 
 import numpy as np
-from scipy.integrate import solve_ivp
-from scipy.linalg import solve_banded
-from scipy.optimize import root
-
 from epilexis.models import Scenario
 from epilexis.models.analysis.endemic import Solution
 from epilexis.models.families.compartments.rates import rates_of as compartment_rates
@@ -22,6 +18,9 @@ from epilexis.models.families.sis.scenario import Sis
 from epilexis.models.numerics.curves import Array
 from epilexis.models.scenario.base import Endemic
 from epilexis.models.scenario.demography import population
+from scipy.integrate import solve_ivp
+from scipy.linalg import solve_banded
+from scipy.optimize import root
 
 _POINTS = 4  # in a class, over which a starting share is averaged
 

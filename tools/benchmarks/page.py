@@ -9,9 +9,9 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from epilexis import models
 from playwright.sync_api import Page
 
-from epilexis import models
 from tools.benchmarks.timing import REPEATS, against, table
 from tools.browser import at_rest, opened
 from tools.servers import serving

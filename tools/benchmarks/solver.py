@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from plotly.io.json import to_json_plotly
-
 from epilexis import models
 from epilexis.models import Scenario
 from epilexis.models.analysis.outbreaks import is_one_outbreak, outbreak
+from plotly.io.json import to_json_plotly
+
 from tools.benchmarks.timing import against, cold, table
 from tools.servers import peak_megabytes
 
@@ -70,6 +70,7 @@ def _ask(view: str, scenario: Scenario, *, dragging: bool = False, steps: int = 
     """A view's last reply to the page, after so many of its steps."""
     from epilexis import app  # noqa: F401  (registers the views)
     from epilexis.callbacks.wiring import respond
+
     from tools.trials.visitor import questions
 
     # Renamed, since a worker remembers its answers for the examples as they are.

@@ -5,12 +5,12 @@ import time
 from collections.abc import Sequence
 
 import numpy as np
-
 from epilexis import models
 from epilexis.models.analysis import endemic, systems
 from epilexis.models.numerics.curves import Array
 from epilexis.models.scenario.base import Endemic
 from epilexis.models.solver import stepping
+
 from tools.benchmarks.age_classes import classes
 from tools.benchmarks.timing import against, cold, table
 

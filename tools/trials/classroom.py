@@ -12,9 +12,9 @@ from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
-
 from epilexis.callbacks.page import TASKS
 from epilexis.models.catalogue import examples
+
 from tools.servers import reporting_stolen_time, run, serving, table
 from tools.trials.slow_link import slow_link
 from tools.trials.visitor import PARTS, Data, Record, Visitor

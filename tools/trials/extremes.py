@@ -11,6 +11,7 @@ from epilexis.models.families.compartments.events import MAX_EVENTS
 from epilexis.models.families.compartments.graph import MAX_COMPARTMENTS, MAX_FLOWS, RATE
 from epilexis.models.scenario.fields import MAX_AGE, MAX_POINTS, walk
 from epilexis.models.scenario.mixing import MAX_BANDS
+
 from tools.trials.visitor import Data, questions
 
 # The size of each schedule, by the end of its path. Any other is 1, or its upper limit if that is less.

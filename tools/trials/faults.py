@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from epilexis import models
+
 from tools.browser import chromium
 from tools.servers import ROOT, Server, free_port, run, serving, table, until
 

@@ -28,7 +28,8 @@ def _with_ranges(scenario: Scenario, ranges: Mapping[str, Sequence[float]]) -> S
     return scenario.replace({"uncertain": [*kept, *given]})
 
 
-def _study(scenario: Scenario, draws: int, seed: int) -> Study:
+def study_of(scenario: Scenario, draws: int = DRAWS, seed: int = 0) -> Study:
+    """The sample of a scenario's ranges. `InputError` names a range that cannot be used."""
     if not isinstance(draws, int) or draws not in SIZES:
         raise InputError(f"{draws} draws do not cover the ranges evenly. Use one of: {SIZES}.", "draws")
     if not isinstance(seed, int) or not 0 <= seed < _SEEDS:
@@ -73,7 +74,7 @@ def uncertainty(
         >>> needed.low < needed.median < needed.high
         True
     """
-    study = _study(_with_ranges(scenario, ranges) if ranges else scenario, draws, seed)
+    study = study_of(_with_ranges(scenario, ranges) if ranges else scenario, draws, seed)
     possible = possible_parts(scenario)
     wanted = usual_parts(scenario) if parts is None else [parts] if isinstance(parts, str) else parts
     if not wanted or not set(wanted) <= set(possible):

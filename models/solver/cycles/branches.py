@@ -288,19 +288,15 @@ class Tracer:
         job.last, job.margins, job.budding = orbit.place.tolist(), margins, False
 
     def _locate(self, job: Locate) -> None:
-        coarse, ends = self.flows(0), [np.array(job.before), np.array(job.after)]
+        coarse, ends = self.flows(0), (np.array(job.before), np.array(job.after))
         if job.fraction is None:
             if located := _crossing(coarse, *ends, _EDGES[job.kind], [(0, 1)]):
                 self._mark(job, *located)
             return
         fine, event = self.flows(1), self.progress.events[job.event]
         brackets = [(job.fraction - _NEIGHBOURHOOD, job.fraction + _NEIGHBOURHOOD), (-0.5, 1.5)]
-        if located := _crossing(
-            fine,
-            *(np.append(end[:PHASES], fine.adopted(end[PHASES:], coarse)) for end in ends),
-            _EDGES[job.kind],
-            brackets,
-        ):
+        before, after = (np.append(end[:PHASES], fine.adopted(end[PHASES:], coarse)) for end in ends)
+        if located := _crossing(fine, before, after, _EDGES[job.kind], brackets):
             orbit = located[1].orbit
             event.error, event.at = abs(orbit.strength / event.at.strength - 1), Row.of(orbit)
 

@@ -1,0 +1,1 @@
+"""Ranges, and the spread of the results that follows from them."""
