@@ -32,7 +32,7 @@ from ..wiring import action, edit, explain
 _STORES = html.Div([dcc.Store(id=f"data-{name}") for name in ("asked", "shown", "result")])
 TOOL = Tool("data", "Data", dialog.DIALOG, size="74rem", slots={"page": _STORES})
 
-_SECONDS = 20  # of work: a file of 10 MB takes several times what other requests may
+READING_SECONDS = 20  # of work: a file of 10 MB takes several times what other requests may
 _PATHS = {"life-table": "mortality", "fertility": "fertility", "contacts": "transmission.mixing", "survey": "survey"}
 _COLUMN_ROLES = {role for roles in ROLES.values() for role in roles}
 _LONGEST_NAME, _LONGEST_OPTION = 200, 2000
@@ -293,7 +293,7 @@ _PREVIEWED = [
     State("data-file", "contents"),
     State("data-text", "value"),
     State("scenario", "data"),
-    seconds=_SECONDS,
+    seconds=READING_SECONDS,
     running=[(Output("data-body", "className"), "data reading", "data")],
 )
 def read(asked: Any, contents: Any, text: Any, scenario: Any) -> list[Any]:

@@ -89,6 +89,14 @@ def test_random_graphs_conserve_people_and_run_to_their_stable_state(seed):
     assert state.stable and run.totals["prevalence"][-1] == pytest.approx(state.prevalence, rel=0.005)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_random_graphs_grow_and_persist_exactly_when_r0_is_above_one(seed):
+    for r0 in (0.6, 0.98, 1.02, 3):
+        found = summarise(with_r0(random_graph(seed), r0), stability=False)
+        assert found.threshold.r0 == pytest.approx(r0, rel=1e-4)
+        assert (found.threshold.growth_rate > 0) == (r0 > 1) == (len(found.states) % 2 == 1)
+
+
 @pytest.mark.parametrize("name", ["compartments-measles", "compartments-carriers"])
 def test_each_level_quarters_the_error(case, name):
     solved, times = Solution(case(name)), np.linspace(0, 5, 21)

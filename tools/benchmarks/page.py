@@ -17,9 +17,15 @@ from tools.browser import at_rest, opened
 from tools.servers import serving
 
 _PATH = "transmission.susceptibility"
+# Plotly's own event says when the surface has been drawn again.
 _LISTEN = """() => {
   window.log = [];
-  epilexis.on("painted", (id) => id === "surface" && log.push(["painted", performance.now()]));
+  const painted = () => log.push(["painted", performance.now()]);
+  const heard = new WeakSet();
+  setInterval(() => {
+    const plot = document.querySelector("#surface-map .js-plotly-plot");
+    if (plot?.on && !heard.has(plot)) heard.add(plot), plot.on("plotly_afterplot", painted);
+  }, 50);
   for (const type of ["pointerdown", "pointerup"]) {
     addEventListener(type, () => log.push([type, performance.now()]), true);
   }
@@ -31,24 +37,21 @@ _EDIT = (
 
 def _serve() -> None:
     """The real server, but outside a drag a request that it has seen before gets a canned reply."""
-    from epilexis import (
-        app,  # noqa: F401  (registers the lanes)
-        cli,
-    )
-    from epilexis.callbacks.lanes import LANES
+    from epilexis import app, cli  # noqa: F401  (the app registers the views)
+    from epilexis.callbacks.wiring import ENDPOINTS
 
     def canned(answer: Any) -> Any:
         replies: dict[str, Any] = {}
 
         def once(request: Any) -> Any:
-            if request.flag("draft"):
+            if request.flag("dragging"):
                 return answer(request)
-            key = json.dumps(request.data | {"serial": 0, "waited_ms": 0}, sort_keys=True)
+            key = json.dumps(request.data | {"carry": None}, sort_keys=True)
             return replies[key] if key in replies else replies.setdefault(key, answer(request))
 
         return once
 
-    LANES.update({name: canned(answer) for name, answer in LANES.items()})
+    ENDPOINTS["live"] = canned(ENDPOINTS["live"])
     cli.main(["serve", "--no-browser"])
 
 
@@ -86,7 +89,7 @@ def _row(page: Page, key: str) -> list[str]:
     edits = [
         {"kind": "linear", "at": at.tolist(), "values": (values * (1 + 0.01 * k)).tolist()} for k in range(REPEATS + 1)
     ]
-    page.evaluate("key => epilexis.openExample(key)", key)
+    page.evaluate("key => epilexis.edit({ example: key, options: { tab: 'age' } })", key)
     page.evaluate("path => epilexis.controls.reveal(path)", _PATH)
     _rest(page)
 

@@ -17,12 +17,13 @@ from epilexis.callbacks.wiring import BUDGET_SECONDS
 
 from tools.servers import Server, run, serving, status, table
 from tools.trials.classroom import HEADING, attend, row
-from tools.trials.extremes import every_question, other_requests, scenarios
-from tools.trials.visitor import PARTS, Data, Record, Visitor, post
+from tools.trials.extremes import every_question, scenarios
+from tools.trials.large_requests import Posted, large_requests
+from tools.trials.visitor import PARTS, Data, Record, Visitor, post_to
 
 MEGABYTES = 500  # that a worker may have under these requests
 CAP_BYTES = 2 * 2**30  # on a worker's address space, beyond what it starts with
-SECONDS = BUDGET_SECONDS + 1.5  # the solver looks at the clock only between steps
+OVERRUN = 1.5  # seconds past a budget, since the solver looks at the clock only between steps
 _BESIDE_SECONDS = 30
 
 Case = tuple[str, str, Data]  # model, what is extreme, scenario
@@ -35,9 +36,8 @@ class Cost(NamedTuple):
     more: bool
     carry: Data
 
-    @property
-    def is_fault(self) -> bool:
-        return self.outcome == "failure" or self.seconds > SECONDS or self.megabytes > MEGABYTES
+    def is_fault(self, budget: float) -> bool:
+        return self.outcome == "failure" or self.seconds > budget + OVERRUN or self.megabytes > MEGABYTES
 
 
 def cap(server: Server) -> None:
@@ -46,39 +46,43 @@ def cap(server: Server) -> None:
         resource.prlimit(pid, resource.RLIMIT_AS, (limit, limit))
 
 
-def measure(server: Server, view: str, data: Data) -> Cost:
-    """`post` caps the time."""
+def measure(server: Server, path: str, message: Data) -> Cost:
+    """`post_to` caps the time."""
     (worker,) = server.workers
     Path(f"/proc/{worker}/clear_refs").write_text("5")  # forgets the peak so far
-    before, record = server.cpu_seconds(), Record(view, time.monotonic())
-    reply = asyncio.run(post(server.port, view, data))
+    before, record = server.cpu_seconds(), Record(path, time.monotonic())
+    reply = asyncio.run(post_to(server.port, path, message))
     record.close(reply)
     result = reply.get("result", {})
     spent = server.cpu_seconds() - before
     return Cost(record.outcome, spent, server.peak_megabytes(), result.get("more", False), result.get("carry", {}))
 
 
-def _costs(server: Server, view: str, data: Data) -> Iterator[Cost]:
-    """Of a view's first step, and of its second if it has one."""
-    yield (first := measure(server, view, data))
+def _costs(server: Server, posted: Posted) -> Iterator[Cost]:
+    """Of a request, and of a view's second step if it has one."""
+    yield (first := measure(server, posted.path, posted.message))
     if first.more:
-        yield measure(server, view, data | {"step": 1, "carry": first.carry})
+        yield measure(server, posted.path, {"data": posted.message["data"] | {"step": 1, "carry": first.carry}})
+
+
+def _requests(cases: list[Case]) -> Iterator[tuple[str, Posted]]:
+    """Each with the row of the table that it counts in."""
+    for model, name, scenario in cases:
+        for view, data in every_question(scenario).items():
+            yield f"`{model}`", Posted(f"{name}, {view}", f"/ask/{view}", {"data": data}, BUDGET_SECONDS)
+    yield from (("Files, links and lessons", each) for each in large_requests(cases[-1][2]))
 
 
 def one_at_a_time(cases: list[Case]) -> list[str]:
-    asked = [
-        (f"`{model}`", name, *each) for model, name, scenario in cases for each in every_question(scenario).items()
-    ]
-    asked += [("Files, links and lessons", *each) for each in other_requests()]
     found, faults = defaultdict(list), []
     with serving(workers=1) as server:
         cap(server)
-        for group, name, view, data in asked:
-            for cost in _costs(server, view, data):
+        for group, posted in _requests(cases):
+            for cost in _costs(server, posted):
                 found[group].append(cost)
-                if cost.is_fault:
+                if cost.is_fault(posted.budget):
                     faults.append(
-                        f"{group}, {name}, {view}: {cost.outcome}, {cost.seconds:.1f} s, {cost.megabytes:.0f} MB"
+                        f"{group}, {posted.name}: {cost.outcome}, {cost.seconds:.1f} s, {cost.megabytes:.0f} MB"
                     )
                     print(faults[-1], flush=True)
     rows = []
@@ -127,7 +131,7 @@ def main() -> int:
     cases = [case for case in scenarios() if case[0] in (args.models or case) and case[1] in (args.cases or case)]
     faults = one_at_a_time(cases) if args.part != "beside" else []
     faults += beside_others(cases) if args.part != "alone" else []
-    print(f"{len(faults)} requests failed, or took over {SECONDS:g} s or, alone, {MEGABYTES} MB.")
+    print(f"{len(faults)} requests failed, or overran their budget or, alone, took over {MEGABYTES} MB.")
     return int(bool(faults))
 
 

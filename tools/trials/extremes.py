@@ -88,4 +88,6 @@ def scenarios() -> Iterator[tuple[str, str, Data]]:
 
 def every_question(scenario: Data) -> dict[str, Data]:
     """What the page asks of each view, over all its tabs."""
-    return {name: data for tab in TASKS for name, data in questions(scenario, tab).items()}
+    ranged = scenario | {"uncertain": [{"path": "r0", "low": 2, "high": 20}]}
+    asked = {name: data for tab in TASKS for name, data in questions(scenario, tab).items()}
+    return asked | {"tab-uncertainty": questions(ranged, "uncertainty")["tab-uncertainty"]}

@@ -72,10 +72,15 @@ async def _send(port: int, request: bytes, idle: list[Connection] | None) -> tup
 async def post(
     port: int, name: str, data: Data, prefix: str = "/", idle: list[Connection] | None = None, **message: Any
 ) -> Data:
+    """A view's reply."""
+    return await post_to(port, f"{prefix}ask/{name}", {"data": data, **message}, idle)
+
+
+async def post_to(port: int, path: str, message: Data, idle: list[Connection] | None = None) -> Data:
     """The reply, or {"failure": why} if there is none. Connections are taken from `idle`, and kept there."""
-    body = json.dumps({"data": data, **message}, separators=(",", ":")).encode()
+    body = json.dumps(message, separators=(",", ":")).encode()
     head = (
-        f"POST {prefix}ask/{name} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
+        f"POST {path} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
         f"Accept-Encoding: gzip\r\nContent-Length: {len(body)}\r\n\r\n"
     )
     try:

@@ -2,16 +2,14 @@
 
 from dataclasses import replace
 
-from ...scenario.base import Scenario
 from ...scenario.demography import remarks
-from ...solver.threshold import radius
 from ..compartments import routes, without_source
 from ..compartments.dynamics import CompartmentDynamics
 from ..interface import Model
 from . import theory
 from .run import march
 from .scenario import Sir, SirExternal, SirVertical
-from .system import SirSystem, SolvedSir
+from .system import SirSystem
 
 _D = r"\left(\frac{\partial}{\partial t} + \frac{\partial}{\partial a}\right)"
 _FORCE = r"\lambda(t,a) = \int_0^\omega \beta(a,b)\,\psi(b)\,i(t,b)\,db"
