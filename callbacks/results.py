@@ -63,6 +63,7 @@ def _first(scenario: Scenario, request: Request) -> Step:
     threshold = summary.threshold
     strengths = [0, max(_STRENGTH_REACH * (threshold.strength or 0), 2 * scenario.strength) or 1]
     numbers = {"r0": threshold.r0, "r0_unvaccinated": threshold.r0_unvaccinated, "strength_range": strengths}
+    numbers["draft"] = request.dragging  # so that the controls hear of the release, even if no number has changed
     updates |= results.headline_updates(summary, notes, judged=False) | {"live": {"data": numbers}}
     return Step(updates, {"notes": notes})
 

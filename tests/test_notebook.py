@@ -9,18 +9,19 @@ from epilexis.notebook import figure, figures
 SURVEY = {"age": [5, 20, 40], "positive": [9, 33, 45], "total": [50] * 3}
 SMALL = {"model": "sir", "max_age": 60, "mortality": 0.01, "recovery": 1, "transmission": {"strength": 3}, "horizon": 5}
 SIR = models.read_scenario(SMALL)
-WINTER = models.example("winter-infection")
+WAVES = models.example("oscillation")
 CALLS = {
     "branch": lambda: models.branch(SIR),
     "compare": lambda: models.compare(SIR, SIR.replace({"recovery": 2})),
-    "cycle_branches": lambda: models.cycle_branches(WINTER),
-    "cycles": lambda: models.cycles(WINTER),
+    "cycle_branches": lambda: models.cycle_branches(WAVES),
+    "cycles": lambda: models.cycles(WAVES),
     "elasticities": lambda: models.elasticities(SIR),
     "fit": lambda: models.fit(SIR.replace({"survey": SURVEY})),
     "outbreak": lambda: models.outbreak(SIR),
     "regime_map": lambda: models.regime_map(SIR, ["transmission.strength", "recovery"], [[0.1, 1], [3, 1], [3, 2]]),
     "simulate": lambda: models.simulate(SIR),
     "summarise": lambda: models.summarise(SIR),
+    "uncertainty": lambda: models.uncertainty(SIR, {"r0": (2, 3)}, parts="endemic", draws=32),
 }
 # These give a scenario, bare numbers, or nothing.
 NO_RESULT = {"budget", "critical_coverage", "example", "harm_by_coverage", "read_scenario", "with_r0"}

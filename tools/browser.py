@@ -8,12 +8,17 @@ from contextlib import contextmanager
 from playwright.sync_api import Browser, Page, sync_playwright
 
 _AT_REST = """async () => {
-  for (let calm = 0, end = Date.now() + 90000; calm < 4; ) {
+  for (let calm = 0, end = Date.now() + 60000; calm < 4; ) {
     if (Date.now() > end) throw new Error("The page never came to rest.");
     await new Promise((resolve) => setTimeout(resolve, 25));
     const { stage, asking, waiting } = document.documentElement.dataset;
     const frames = [...document.querySelectorAll(".frame")];
-    const drawing = frames.some((frame) => frame.offsetParent && !frame.querySelector(".main-svg"));
+    const fits = (svg, plot) => svg && ["Width", "Height"].every((side) => {
+      return Math.abs(svg.getAttribute(side.toLowerCase()) - plot[`client${side}`]) < 2;
+    });
+    const drawing = frames.some((frame) => {
+      return frame.offsetParent && !fits(frame.querySelector(".main-svg"), frame.firstElementChild);
+    });
     const busy = asking !== undefined || waiting === "true" || document.querySelector("._dash-loading-callback");
     calm = stage && !busy && !drawing ? calm + 1 : 0;
   }

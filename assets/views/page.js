@@ -102,6 +102,7 @@ epilexis.edit = (() => {
       const task = config.tasks[value];
       lastTabs[task] = value;
       options.set("task", task);
+      document.documentElement.dataset.task = task;
       options.set("stopped", null);
       update("tasks", { value: task });
       update({ type: "tabs", task }, { value });

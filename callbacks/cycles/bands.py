@@ -15,7 +15,7 @@ from ... import models
 from ...layouts.figures.common import Figure
 from ...layouts.figures.cycles import overlaid
 from ...models import InputError, Scenario, SolverError
-from ...models.analysis.cycle_branches import CycleBranches, resume
+from ...models.analysis.cycle_branches import CycleBranches, resume, visible_hopfs
 from ...models.analysis.cycles import Swing, swings
 from ...models.analysis.regimes import at_point
 from ...models.results import Branch
@@ -32,13 +32,10 @@ def _name(*parts: Any) -> str:
 
 
 def _expected(branch: Branch) -> bool:
-    """Under a season, or where some endemic state has lost its stability."""
+    """Under a season, or where some endemic state has lost its stability over a stretch that can be seen."""
     unstable = any((arc.stable == 0).any() for arc in branch.arcs if not arc.label)
-    return (
-        branch.scenario.averaged
-        or any(point.kind == "hopf" for point in branch.special)
-        or (unstable and not any(point.kind == "fold" for point in branch.special))
-    )
+    hopfs = visible_hopfs(branch.special, branch.span)
+    return bool(branch.scenario.averaged or hopfs or (unstable and not branch.special))
 
 
 def _swings_at(branch: Branch, value: float) -> list[Swing]:

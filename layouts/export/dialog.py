@@ -24,7 +24,7 @@ def _paper_box(key: str) -> dmc.NumberInput:
     low, high = PAPER_LIMITS[key]
     return dmc.NumberInput(
         id={"type": "option", "name": f"export.{key}"}, label=_PAPER_LABELS[key], value=getattr(Paper, key),
-        min=low, max=high, size="xs", debounce=True, hideControls=True,
+        min=low, max=high, size="xs", hideControls=True,
     )  # fmt: skip
 
 

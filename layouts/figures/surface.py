@@ -103,7 +103,7 @@ def solid(flat: Figure) -> Figure:
         "zaxis": plain_axis | {"title": {"text": ""}, "showticklabels": False, "nticks": 4},
         "aspectmode": "manual",
         "aspectratio": {"x": 2.1, "y": 1.3, "z": 0.65},
-        "camera": {"eye": {"x": -0.45, "y": -1.85, "z": 0.85}, "center": {"x": -0.05, "z": -0.22}},
+        "camera": {"eye": {"x": -0.48, "y": -2.0, "z": 0.9}, "center": {"x": -0.05, "z": -0.3}},
     }
     view = {"scene": scene, "margin": {"l": 4, "r": 0, "t": 6, "b": 6}, "uirevision": "3d"}
     return flat | {"id": "surface-3d", "data": [sheet], "layout": view}

@@ -2,11 +2,11 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,7 @@ _LOWEST = 0.05  # of the span's top, where there is no threshold
 _DOUBTFUL = 0.05  # a band that moves by more than this on the finer grid is warned of
 _SAME = 0.02
 _KICKS = (0.06, 0.01, 0.0015, 1e-4)  # as in `cycles`
+_NARROW = 0.02  # of the span
 _SECONDS_A_CALL = 0.25
 _JOBS_A_BRANCH = 15  # roughly, for the progress bar
 
@@ -89,6 +90,14 @@ def _key(scenario: Scenario) -> Scenario | None:
     return scenario.structure().at_strength(0.0).model_copy(update={"sweep": sweep})
 
 
+def visible_hopfs(special: Sequence[SpecialPoint], span: tuple[float, float]) -> list[SpecialPoint]:
+    """The Hopf points, but for pairs so close that the cycles between them would be drawn as one line."""
+    hopfs = [point for point in special if point.kind == "hopf"]
+    pairs = (pair for pair in pairwise(hopfs) if pair[1].value - pair[0].value < _NARROW * (span[1] - span[0]))
+    crowded = {point for pair in pairs for point in pair}
+    return [point for point in hopfs if point not in crowded]
+
+
 def _hopf_state(scenario: Scenario, point: SpecialPoint) -> State:
     states = systems.system(scenario).states(point.value, True)
     return min(states, key=lambda state: abs(state.prevalence - point.prevalence))
@@ -105,7 +114,7 @@ def _plan(scenario: Scenario) -> _Plan | None:
             return None
         starts, states = [(lowest, *guides[0], season_of(scenario))], [guide for guide in guides if guide]
     else:
-        hopfs = [point for point in against_strength(scenario, True).special if point.kind == "hopf"]
+        hopfs = visible_hopfs(against_strength(scenario, True).special, span)
         starts = [(each.value, each.value, _hopf_state(scenario, each), each.period) for each in hopfs if each.period]
         states = [start[1:3] for start in starts]
     if not starts:
@@ -155,13 +164,15 @@ def _arc(line: Line) -> CycleArc:
     return CycleArc(strength, period, mean, low, high, stable, line.turns)
 
 
+def _cut_short(last: Row) -> str:
+    cycles_of, beyond = f"The cycles of {last.period:.3g} years", f"followed beyond strength {last.strength:.4g}"
+    if last.low < branches.TOO_DEEP:
+        return f"{cycles_of} are not {beyond}, where their troughs are far below one case on Earth."
+    return f"{cycles_of} could not be {beyond}."
+
+
 def _warnings(progress: Progress) -> tuple[str, ...]:
-    found = [
-        f"The cycles of {line.rows[-1].period:.3g} years could not be followed beyond strength "
-        f"{line.rows[-1].strength:.4g}."
-        for line in progress.lines
-        if not line.complete
-    ]
+    found = [_cut_short(line.rows[-1]) for line in progress.lines if not line.complete]
     if (error := max((line.error for line in progress.lines), default=0)) > _DOUBTFUL:
         found.append(f"Where the cycles swing most, their range may be off by {min(math.expm1(min(error, 1)), 1):.0%}.")
     return tuple(found)
@@ -191,7 +202,8 @@ def cycle_branches(scenario: Scenario) -> CycleBranches:
     """The periodic solutions over the scenario's `sweep` of strength, stable or not.
 
     They are followed from each Hopf point in the sweep, or under a season from the cycle of one season, round folds
-    and through period doublings up to eight turns. Cycles on branches that join none of these are not found.
+    and through period doublings up to eight turns. Cycles on branches that join none of these are not found. Hopf
+    points within a fiftieth of the sweep of each other are passed over; a narrower sweep follows them.
 
     Args:
         scenario: Any model's. The result is empty if its sweep is of another parameter than the strength, and for

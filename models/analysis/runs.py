@@ -13,7 +13,7 @@ from ..families.interface import MODELS
 from ..results import Run
 from ..scenario.base import Scenario
 from ..solver import stepping
-from .endemic import Solution
+from .starts import Solution
 
 
 def simulate(

@@ -174,7 +174,7 @@ def test_seirs_is_built_from_sir_by_clicks_and_its_waning_is_drawn(user):
 
 
 def test_a_phone_without_webgl_draws_by_touch_and_fits_its_screen(visit):
-    user = visit(models.example("measles-uk"), viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
+    user = visit(examples()["measles-uk"].data, viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
     assert user.page.evaluate("document.documentElement.scrollWidth") == 390
     user.page.evaluate("""() => {
       const original = HTMLCanvasElement.prototype.getContext;

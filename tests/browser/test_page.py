@@ -108,13 +108,12 @@ def test_a_country_fills_in_the_population_and_contacts(user):
     expect(user.control("mortality")).to_contain_text("Licence")
 
 
-def test_switching_model_keeps_what_is_shared_and_undo_brings_back_the_rest(user):
+def test_switching_model_takes_no_harm_curve_along_and_can_be_undone(user):
     user.choose("example", "Hepatitis B carriers in Nigeria")
     before = user.scenario()
     user.choose("model", MODELS["sir"].title)
     assert user.scenario("model") == "sir"
-    assert user.scenario("mortality") == before["mortality"]
-    assert user.scenario("vertical") is None
+    assert before["harm"] and user.scenario("harm") is user.scenario("vertical") is None
     assert user.press("Undo").scenario() == before
     expect(user.page.locator("#model-picker input").first).to_have_value(MODELS[before["model"]].title)
 
@@ -143,7 +142,7 @@ def test_zoom_survives_an_edit_and_3d_returns_after_a_drag(user, paper):
     zoomed = user.page.locator("#surface-map .js-plotly-plot").evaluate(zoom)
     assert zoomed[0] > 0
     assert user.type(STRENGTH, "0.04").page.locator("#surface-map .js-plotly-plot").evaluate(zoom) == zoomed
-    assert '"surface"' in user.press("3D").figure("surface")
+    assert '"surface"' in user.press("3D").figure("surface-3d")
     user.draw("transmission.susceptibility", point=3, release=False)
     expect(user.page.locator("#surface-map")).to_be_visible()
     user.page.mouse.up()
@@ -197,11 +196,11 @@ def test_back_and_forward_move_between_the_examples_opened(user):
     expect(user.page).to_have_title(f"{second} · epilexis")
 
 
-def test_a_toast_s_undo_goes_once_it_would_undo_something_else(user):
-    undo = user.choose("model", "HIV").page.locator(".toast").get_by_role("button", name="Undo")
-    expect(undo).to_be_visible()
+def test_a_toast_s_button_goes_once_it_would_act_on_something_else(user):
+    offer = user.choose("country", "Nigeria").page.locator(".toast").get_by_role("button", name="Set R₀")
+    expect(offer).to_be_visible()
     user.type("r0", "2")
-    expect(undo).to_have_count(0)
+    expect(offer).to_have_count(0)
 
 
 def test_a_connection_lost_in_mid_drag_loses_nothing(user, paper):

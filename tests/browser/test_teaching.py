@@ -34,7 +34,7 @@ def test_a_lesson_is_followed_by_keyboard_and_hand_and_survives_a_reload(user):
     expect(user.page.locator("#controls .control:visible")).to_have_count(1)
     user.type("r0", "0.9")
     expect(text).to_contain_text("Not there yet")
-    user.drag(user.control("r0").get_by_role("slider"), right=-5)
+    user.drag(user.control("r0").get_by_role("slider"), right=30)
     expect(text).to_contain_text("As you predicted")
     expect(text).to_contain_text(f"With R₀ at {user.number('r0')} ")
     expect(text).to_contain_text(f"with {user.number('prevalence')} per 100,000")

@@ -26,7 +26,8 @@ def agrees_in_threshold_and_run(scenario, expected):
 def test_the_sir_family(name):
     scenario, expected = sir.as_compartments(models.read_scenario(CASES[name]["scenario"])), CASES[name]["expected"]
     agrees_in_threshold_and_run(scenario, expected)
-    for state, wanted in zip(models.summarise(scenario).states, expected["equilibria"], strict=True):
+    states = models.summarise(scenario).states if "equilibria" in expected else []
+    for state, wanted in zip(states, expected.get("equilibria", []), strict=True):
         assert (state.prevalence, state.stable) == (pytest.approx(wanted["prevalence"], rel=1e-3), wanted["stable"])
 
 

@@ -66,6 +66,11 @@ def test_a_start_on_a_cycle_that_is_not_there_says_so(key):
     assert any("No attracting cycle" in note for note in simulate(scenario).notes)
 
 
+def test_just_short_of_a_doubling_the_yearly_cycle_is_not_counted_twice():
+    found = cycles(example("measles-school-terms").replace({f"{SWING}.values.1": 0.3}))
+    assert [(cycle.period, cycle.stable) for cycle in found.cycles] == [(1, True)]
+
+
 def test_a_faint_season_has_the_multipliers_of_the_steady_state(forced):
     (state,) = summarise(forced.replace({"season": None})).states
     (cycle,) = cycles(forced.replace({SWING: 1e-4})).cycles
@@ -121,9 +126,10 @@ def test_the_report_has_the_unstable_cycle_that_only_a_branch_leads_to(forced):
     assert sorted(kinds) == [(1, True), (2, False), (2, True)]
 
 
-def test_one_branch_joins_the_two_hopf_points(reference):
+@pytest.mark.parametrize("top", [160, 170, 180, 200, 250])
+def test_one_branch_joins_the_two_hopf_points(reference, top):
     scenario, expected = reference("sir-oscillation")
-    found = cycle_branches(scenario)
+    found = cycle_branches(scenario.replace({"sweep.to": top}))  # the branch overshoots the second, and folds back
     hopfs = expected["bifurcation"]["hopfs"]
     (arc,) = found.arcs
     assert arc.strength[[0, -1]] == pytest.approx([each["strength"] for each in hopfs], rel=1e-3)

@@ -158,7 +158,7 @@ def test_elasticities_match_finite_differences(rough, path):
 def test_cases_add_up_to_the_incidence_of_a_run_at_rest(rough):
     (state,), system = endemic.endemic_states(rough)
     ages, cases = system.cases(state, rough.strength)
-    run = simulate(rough.replace({"initial": {"from": "endemic"}}))
+    run = simulate(rough.replace({"initial": {"from": "endemic"}}), tolerance=1e-3)
     assert run.totals["incidence"] == pytest.approx(cases.sum(), rel=3e-3)
     assert run.totals["prevalence"] == pytest.approx(state.prevalence, rel=2e-3)
     assert ages @ cases / cases.sum() == pytest.approx(state.mean_age_at_infection)

@@ -42,7 +42,7 @@ def test_gunicorn_serves_under_a_prefix_and_stops_cleanly(tmp_path):
     with (tmp_path / "log").open("w") as log, serving(SERVE, workers=3, prefix="a/b", stdout=log, stderr=log) as server:
         until(lambda: len(server.workers) == 3, 20, "three workers")
         assert get(server.port, "/a/b/healthz") == get(server.port, "/healthz") == (200, b"ok\n")
-        assert b'src="/a/b/assets/epilexis.js' in get(server.port, "/a/b/?name=private")[1]
+        assert b'src="/a/b/_dash-component-suites/' in get(server.port, "/a/b/?name=private")[1]
         assert redirect(server.port, "/") == "/a/b/"
         assert redirect(server.port, "/a/b?lesson=1") == "/a/b/?lesson=1"
         assert get(server.port, "/assets/epilexis.js")[0] == 404

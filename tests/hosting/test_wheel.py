@@ -52,8 +52,8 @@ def test_a_wheel_analyses_serves_and_imports(tmp_path):
     assert run(*command, "analyse")["r0"] == pytest.approx(r0, rel=1e-9)
 
     with serving([*command, "--no-browser"], workers=1, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:
-        assert get(server.port, "/assets/core/lanes.js")[0] == 200
+        assert get(server.port, "/assets/core/gate.js")[0] == 200
         # In a thread, because the browser tests leave an event loop running in this one.
         with ThreadPoolExecutor() as pool:
             reply = pool.submit(asyncio.run, post(server.port, "live", {"scenario": scenario})).result()
-        assert reply["result"]["r0"] == pytest.approx(r0)
+        assert reply["result"]["updates"]["live"]["data"]["r0"] == pytest.approx(r0)

@@ -9,7 +9,6 @@ from epilexis.models import InputError, SolverError, example, fit, read_scenario
 from epilexis.models.analysis.surveys import simulate_survey
 from epilexis.models.analysis.uncertainty import outcomes, study_of
 from epilexis.models.catalogue import examples
-from epilexis.models.families.compartments.history import FEATURES
 from epilexis.models.families.sir.translation import as_compartments
 from epilexis.models.scenario.links import to_link
 from scipy.optimize import brentq
@@ -76,13 +75,13 @@ def test_failed_draws_are_counted_and_said(brief, monkeypatch):
 
 
 def test_a_fit_passes_on_how_its_parameters_move_together(brief):
-    truth = FEATURES["waning"].add(as_compartments(brief)).replace({"flows.3.rate": 0.05})
-    found = fit(truth, simulate_survey(truth, 3000), free=["flows.3.rate"])
+    truth, free = brief.replace({"vaccination": DOSE}).at_strength(600.0), ["vaccination.doses.0.coverage"]
+    found = fit(truth, simulate_survey(truth, 3000), free=free)
     drawn = np.log(study_of(found.scenario, 256)._sample[0])
-    again = [fit(truth, simulate_survey(truth, 3000, seed), free=["flows.3.rate"]) for seed in range(1, 9)]
-    across_surveys = np.corrcoef(np.log([(each.r0, each.estimates[0].value) for each in again]).T)[0, 1]
-    assert np.corrcoef(drawn.T)[0, 1] * across_surveys > 0.25
-    assert np.quantile(np.exp(drawn[:, 0]), [0.025, 0.975]) == pytest.approx(found.r0_interval, rel=0.01)
+    again = [fit(truth, simulate_survey(truth, 3000, seed), free=free) for seed in range(1, 21)]
+    across_surveys = np.corrcoef(np.log([(each.r0_unvaccinated, each.estimates[0].value) for each in again]).T)[0, 1]
+    assert abs(across_surveys) > 0.4 and np.corrcoef(drawn.T)[0, 1] == pytest.approx(across_surveys, abs=0.25)
+    assert np.quantile(np.exp(drawn[:, 0]), [0.025, 0.975]) == pytest.approx(found.r0_unvaccinated_interval, rel=0.01)
 
 
 @pytest.mark.parametrize("key", {each.data["model"]: key for key, each in examples().items()}.values())
@@ -112,7 +111,7 @@ def test_what_cannot_be_sampled_is_refused(brief, ranges, more, said):
 
 
 def test_the_command_takes_durations_and_the_ranges_of_a_link(brief, capsys):
-    link = to_link(brief.replace({"uncertain": [{"path": "mortality", "low": 0.005, "high": 0.02}]}))
+    link = to_link(brief.replace({"uncertain": [{"path": "mortality", "low": 0.005, "high": 0.02}]}).to_dict())
     assert cli.main(["uncertainty", link, "--range", "recovery", "2 days", "6 days", "--parts", "endemic"]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert [each["path"] for each in printed["ranges"]] == ["mortality", "recovery"]

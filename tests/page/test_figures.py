@@ -116,8 +116,11 @@ def test_a_state_has_the_same_colour_in_every_chart():
     assert colours("State 1", "State 2", "State 3").items() <= mixed.items() and len(set(mixed.values())) == 5
 
 
-def test_the_headline_says_when_r0_counts_vaccination():
-    def label(name):
-        return headline.tiles(models.summarise(models.example(name), stability=False), judged=False)[0]["label"]
+def test_the_headline_keeps_r0_apart_from_the_number_with_vaccination():
+    def numbers(scenario):
+        tiles = headline.tiles(models.summarise(scenario, stability=False), judged=False)
+        return {tile["label"]: tile["value"] for tile in tiles if tile["key"].startswith("r0")}
 
-    assert (label("measles-uk"), label("rubella-uk")) == ("R₀", "R₀ with vaccination")
+    rubella = models.example("rubella-uk")
+    assert list(numbers(rubella)) == ["R₀", "Rᵥ, vaccinated"]
+    assert numbers(rubella.unvaccinated()) == {"R₀": numbers(rubella)["R₀"]}

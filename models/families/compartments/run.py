@@ -109,6 +109,7 @@ def march(solved: Solved[Any, System], times: Array, level: int, translation: Co
     grid, size = model.grid, model.rates.size
     plan = _plan(scenario, float(times[-1]), grid.tick)
     shares, notes = starting_shares(solved, scenario, grid.nodes)
+    shares /= shares.sum(axis=0)  # a steady state is solved for, and adds up only to within its rounding
     state = np.ascontiguousarray(np.tile(grid.means(shares), 2))
     record = Record(
         times.round(_DIGITS),

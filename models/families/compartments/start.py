@@ -7,6 +7,7 @@ import numpy as np
 from ...numerics.curves import Array
 from ...scenario.base import Endemic, Seeded
 from ...scenario.schedules import curve
+from ...solver.cycles.dynamics import NO_CYCLE, CycleState
 from ...solver.system import System
 from ..interface import Solved
 from .rates import Rates, rates_of
@@ -77,5 +78,8 @@ def starting_shares(solved: Solved[Any, System], scenario: Compartments, ages: A
     if found is None:
         return _seeded(solved, rates, Seeded(), ages)[0], (_NO_STATE,)
     state, system = found
+    if isinstance(state, CycleState):
+        return _nudged(rates, state.dynamics.shares(state, ages), initial.nudge), ()
     by_name = system.shares(state, scenario.strength, ages)
-    return _nudged(rates, np.array([by_name[name] for name in rates.names]), initial.nudge), ()
+    notes = (NO_CYCLE,) if initial.origin == "cycle" else ()
+    return _nudged(rates, np.array([by_name[name] for name in rates.names]), initial.nudge), notes

@@ -36,7 +36,11 @@ _MOST_POINTS = 80  # on one branch
 _MOST_BRANCHES = 12
 _ALIKE = FIRST_STEP  # halves of a cycle that are this close, and closing, are about to meet
 _REJOINED = 0.2  # in the logarithms of strength and period: a bifurcation this near is the one that was reached
+_PASSED = 0.05  # likewise, for one that a step went through
 _FADED = 0.02  # a branch ends when mean prevalence falls to this share of its first value
+# Without a season, a branch ends where prevalence falls below this, far under one case on Earth. Deeper troughs only
+# lengthen the period, and the work with it.
+TOO_DEEP = 1e-12
 _LOCATED = 4e-3  # of a step
 _NEIGHBOURHOOD = 0.08  # of a step: where a bifurcation is first looked for on the finer grid
 
@@ -240,7 +244,7 @@ class Tracer:
         outside = not self.span[0] <= orbit.strength <= self.span[1]
         if at_edge or outside or rows[-1].mean < _FADED * max(rows[0].mean, rows[1].mean):
             self._finish(job)
-        elif len(rows) >= _MOST_POINTS:
+        elif len(rows) >= _MOST_POINTS or (not flow.forcing and rows[-1].low < TOO_DEEP):
             self._finish(job, complete=False)
 
     def _has_returned(self, job: Follow, orbit: Orbit) -> bool:
@@ -254,10 +258,12 @@ class Tracer:
             job.step = min(job.step, max(size, job.largest_gap / 3) / 2)  # so as not to leap over the end
             if size < min(_ALIKE, job.largest_gap / 3):
                 return True
-        return bool(now @ before < 0)
+        # A step can also pass through the end, and come out on the branch that it came along.
+        rebounded = np.linalg.norm(before) < min(size, job.largest_gap / 3) and self._bud_within(job, _PASSED)
+        return bool(now @ before < 0 or rebounded)
 
-    def _rejoin(self, job: Follow) -> None:
-        """Ends the branch at the bifurcation that it has reached, which then needs no branch of its own."""
+    def _bud_within(self, job: Follow, reach: float) -> Follow | None:
+        """The branch, not yet begun, whose bifurcation is nearest to this one's last cycle."""
         last = job.line.rows[-1]
 
         def distance(other: Follow) -> float:
@@ -265,9 +271,12 @@ class Tracer:
             return abs(math.log(row.strength / last.strength)) + abs(math.log(row.period / last.period))
 
         waiting = [each for each in self.progress.jobs if isinstance(each, Follow) and each.budding]
-        end = min(waiting, key=distance, default=None)
-        if end is not None and distance(end) < _REJOINED:
-            job.line.rows.append(end.line.rows[0].model_copy(update={"stable": last.stable}))
+        return min((each for each in waiting if distance(each) < reach), key=distance, default=None)
+
+    def _rejoin(self, job: Follow) -> None:
+        """Ends the branch at the bifurcation that it has reached, which then needs no branch of its own."""
+        if end := self._bud_within(job, _REJOINED):
+            job.line.rows.append(end.line.rows[0].model_copy(update={"stable": job.line.rows[-1].stable}))
             self._drop(end)
         self._finish(job)
 

@@ -36,6 +36,7 @@ _REPACINGS, _PACE_MARGIN = 3, 1.3  # a cycle that needs this many times the gues
 _SAMPLING = 4  # a cycle's extremes are read from steps this much shorter
 _FLAT = 2e-3  # an unforced solution that swings by less than this share is a steady state
 _SAME = 2e-3  # points nearer than this are one
+_BLURRED = 0.03  # just short of a period doubling, Newton's method may stop this far from a stable cycle taken twice
 
 
 @dataclass(frozen=True, eq=False)
@@ -227,8 +228,11 @@ def shortest(flow: Flow, orbit: Orbit, most: int) -> Orbit:
     """The same solution with its least period, if it goes round up to `most` times."""
     turns = round(orbit.period / flow.forcing.period) if flow.forcing else 0
     for parts in range(most, 1, -1):
-        if turns % parts == 0 and np.linalg.norm(_gap(flow, orbit.unknowns, orbit.pace, parts)) < _SAME:
-            return correct(flow, orbit.unknowns - math.log(parts) * unit(len(orbit.unknowns), PERIOD)) or orbit
+        if turns % parts or (gap := np.linalg.norm(_gap(flow, orbit.unknowns, orbit.pace, parts))) > _BLURRED:
+            continue
+        shorter = correct(flow, orbit.unknowns - math.log(parts) * unit(len(orbit.unknowns), PERIOD))
+        if shorter and (gap < _SAME or spectrum(flow, shorter.unknowns, shorter.pace).stable):
+            return shorter
     return orbit
 
 
