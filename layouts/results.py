@@ -37,7 +37,7 @@ def headline_frame() -> html.Section:
 
 def _number(tile: headline.Tile, explained: bool) -> html.Div:
     meaning = explain_term(_TERMS.get(tile["key"], tile["key"])) if explained else None
-    value = [html.B(tile["value"]), f" {tile['unit']}"]
+    value: list[Block] = [html.B(tile["value"]), f" {tile['unit']}"]
     return html.Div(
         [html.Dt([tile["label"], meaning]), html.Dd(value)],
         title=tile["help"] or None,

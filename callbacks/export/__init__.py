@@ -112,13 +112,16 @@ def tool(tabs: Sequence[Tab]) -> Tool:
         Input({"type": "save", "kind": ALL}, "n_clicks"),
         State("scenario", "data"),
         State("options", "data"),
+        State(dialog.NAME_BOX, "value"),
         errors="export-status",
         seconds=FILE_SECONDS,
         running=[(Output("export-busy", "hidden"), False, True)],
     )
-    def save(_clicks: Any, data: Any, options: Any) -> Any:
+    def save(_clicks: Any, data: Any, options: Any, name: Any) -> Any:
         if not ctx.triggered_id or not ctx.triggered[0]["value"]:
             return no_update
+        if name and isinstance(data, dict):  # a click that ends the typing arrives before the scenario has the name
+            data = data | {"name": name}
         own = {key.removeprefix("export."): value for key, value in Request.of(options).data.items()}
         kind = Request(ctx.triggered_id).choice("kind", ("json", "html", "xlsx", "py", *_FIGURE_KINDS))
         return file_for(kind, data, Request(own), tabs)

@@ -314,7 +314,7 @@ def applied(result: dict[str, Any], scenario: Any, *, keep_r0: bool) -> dict[str
         after = before.replace(changes)
         changes["origins"] = with_origin(after.to_dict(), path, str(result.get("origin")))
         if kind == "contacts" and keep_r0:  # Real contacts put the strength on another scale.
-            r0 = endemic.threshold(before).r0_unvaccinated
+            r0 = endemic.r0_alone(before.unvaccinated())[0]
             changes["transmission.strength"] = models.with_r0(after, r0, unvaccinated=True).strength
     options = {"tab": "fit"} if kind == "survey" else {}
     return {"changes": changes, "toast": f"{name} is now part of the scenario.", "options": options}

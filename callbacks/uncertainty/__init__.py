@@ -28,8 +28,7 @@ def _ranking(found: Uncertainty, options: Request) -> list[Block]:
     if len(found.scenario.uncertain) < 2 or not names:
         return []
     key = chosen(options, "result", [*(key for key in _MOST_TELLING if key in names), *names])
-    ranking = [blocks.select("result", "Spread of", key, names), blocks.figure(figures.drivers(found, key))]
-    return [blocks.column("drivers", ranking)]
+    return [blocks.select("result", "Rank the ranges for", key, names), blocks.figure(figures.drivers(found, key))]
 
 
 def answer(scenario: Scenario, options: Request) -> list[Block] | Step:
@@ -41,9 +40,9 @@ def answer(scenario: Scenario, options: Request) -> list[Block] | Step:
     if step.done < 1:
         shown.append(blocks.text("Still drawing. These numbers will move until it has finished.", "note"))
     if found.intervals:
-        numbers = [words.table(found), blocks.text(words.eliminated(found))]
-        shown += [blocks.column("intervals", numbers), *_ranking(found, options)]
-    shown += [blocks.text(typeset(" ".join(found.notes)), "help"), *map(blocks.figure, figures.bands(found))]
+        shown += [words.table(found), blocks.text(words.eliminated(found))]
+    shown += [blocks.text(typeset(" ".join(found.notes)), "help"), *_ranking(found, options)]
+    shown += map(blocks.figure, figures.bands(found))
     return Step(shown, step.carry, step.done)
 
 
@@ -71,7 +70,7 @@ def beside(request: Request) -> Step | Updates:
     own = [part for part in possible_parts(scenario) if part == _OWN_PART.get(tab)]
     step = sampled(scenario, ["endemic", *own], request)
     found: Uncertainty = step.result
-    places = {place: {"children": None} for place in _PLACES.values()}
+    places: Updates = {place: {"children": None} for place in _PLACES.values()}
     if step.done < 1:
         return Step(_strip(f"Drawing from the ranges… {step.done:.0%}") | places, step.carry, step.done)
     drawn = figures.bands(found, _BANDS.get(tab, ()))

@@ -83,7 +83,7 @@ def _half_way(age: Array, susceptible: Array) -> str:
 def _without_infection(solved: Solution) -> Chart:
     system, age = solved.linear(), ages_of(solved.scenario, _CURVE_AGES)
     shares = np.array(list(system.shares(None, 0.0, age).values()))
-    stack = _layers(system.rates, age, shares, np.ones(len(shares)))
+    stack = _layers(system.rates, age, shares, np.ones(len(shares), bool))
     caption = "There is no endemic state, so this is the population once the infection has gone."
     return Chart("shares", "Without infection", AGE, _SHARE, stack, caption=caption)
 
@@ -105,7 +105,7 @@ def by_age(solved: Solution, time: float | None) -> list[Chart]:
     return [
         Chart(
             "shares", title + ", without seasons" * scenario.averaged, AGE, _SHARE,
-            _layers(rates, age, top.shares, np.ones(rates.size)),
+            _layers(rates, age, top.shares, np.ones(rates.size, bool)),
             caption=_half_way(age, rates.susceptible @ top.shares) + out_of_view(scenario, limit), x_range=view,
         ),
         Chart(

@@ -88,7 +88,7 @@ def _campaigns(context: Context) -> list[Any]:
 
 def _population(context: Context) -> list[Any]:
     value, place = context.data.get("population", "stationary"), context.data.get("mortality")
-    edits = {kind: {"verb": "set", "path": "population", "value": kind} for kind in _POPULATIONS}
+    edits: dict[str, Any] = {kind: {"verb": "set", "path": "population", "value": kind} for kind in _POPULATIONS}
     edits["pyramid"]["value"] = place if kind_of(place) == "country" else 1
     chosen = value if isinstance(value, str) else "pyramid"
     menu = inputs.select(f"{context.place}:population:kind", "Age structure", chosen, _POPULATIONS, {"choices": edits})
@@ -104,7 +104,7 @@ def _kind_of_season(context: Context) -> str:
 def _season(context: Context) -> list[Any]:
     swing, terms = (value_at(context.data, f"season.{key}") for key in ("transmission_amplitude", "terms"))
     chosen = _kind_of_season(context)
-    changes = {
+    changes: dict[str, dict[str, Any]] = {
         "none": {"transmission_amplitude": 0, "terms": None},
         "wave": {"transmission_amplitude": swing or _FIRST_SWING, "terms": None},
         "terms": {"transmission_amplitude": swing or _FIRST_SWING, "terms": _FIRST_TERMS, "transmission_peak": 0},

@@ -44,7 +44,7 @@ def body(context: Context, control: Control) -> list[Any]:
     # The keys are explained by the type `MatrixSpec` in assets/widgets/matrix.js.
     spec = {"path": path, "table": table, "ages": controls.ages(context.data), "tabled": tabled}
     editor = html.Div(id=f"{context.place}:{path}:matrix", className="editor", **inputs.data(matrix=spec))
-    parts = [html.Div([*tools, *schedule.enlarger(context, control)], className="toolbar"), editor]
+    parts: list[Any] = [html.Div([*tools, *schedule.enlarger(context, control)], className="toolbar"), editor]
     if tabled:
         parts.append(inputs.button("Split the widest band", {"verb": "split-band", "path": path}))
     if kind == "country":

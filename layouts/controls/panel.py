@@ -77,11 +77,10 @@ def _model(context: Context) -> html.Div:
 def _r0(context: Context) -> html.Div:
     """R₀ is no part of a scenario: the browser passes on the latest result's, and asking for one sets the strength."""
     latest = context.options.get("r0")
-    known = isinstance(latest, int | float) and context.scenario is not None
-    at = int(np.abs(np.subtract(_R0_STOPS, latest)).argmin()) if known else 0
-    row = inputs.track_and_box(
-        context, R0, _R0_STOPS, at, wording.number(latest) if known else "", inputs.typed(R0, "r0")
-    )
+    at, text = 0, ""
+    if isinstance(latest, int | float) and context.scenario is not None:
+        at, text = int(np.abs(np.subtract(_R0_STOPS, latest)).argmin()), wording.number(latest)
+    row = inputs.track_and_box(context, R0, _R0_STOPS, at, text, inputs.typed(R0, "r0"))
     heading = html.Div(control.title("Reproduction number", "R₀", "without vaccination"), className="heading")
     explained = html.P("Sets the strength once. Later edits move R₀.", className="help")
     return control.frame(context, "r0", [heading, explained, row, *control.messages(context, "r0")])

@@ -187,7 +187,7 @@ def _editor(drawn: Drawn) -> dict[str, Any]:
     """What assets/widgets/curve.js needs besides the scenario. Its type `CurveSpec` explains each key."""
     control, doses = drawn.control, drawn.kind == "doses"
     table = reshaping.tabulated(drawn.value, drawn.path)
-    if isinstance(table, dict) and len(table.get("at", table.get("doses", ()))) > MAX_POINTS:
+    if isinstance(table, dict) and len(table.get("at") or table.get("doses") or ()) > MAX_POINTS:
         raise ValueError("too many points to draw")
     handles = list(drawn.whole)
     with contextlib.suppress(*UNREADABLE):

@@ -41,8 +41,8 @@ def points(context: Context, control: Control, rows: list[reshaping.Point], peri
     first = min(int(context.option("row", path, 0)), (len(rows) - 1) // _ROWS_A_PAGE * _ROWS_A_PAGE)
     cells = []
     for row, (x, y) in list(enumerate(rows))[first : first + _ROWS_A_PAGE]:
-        place = {"label": f"{along} of point {row + 1}", "unit": YEARS, "low": 0, "high": _LATEST}
-        height = {"label": f"Value of point {row + 1}", "bare": period and wording.period_for(1 / y)}
+        place: dict[str, Any] = {"label": f"{along} of point {row + 1}", "unit": YEARS, "low": 0, "high": _LATEST}
+        height: dict[str, Any] = {"label": f"Value of point {row + 1}", "bare": period and wording.period_for(1 / y)}
         for column, (text, about) in enumerate(
             [(wording.number(x, 6), place), (wording.mean_time(y) if period else wording.number(y, 6), height)]
         ):

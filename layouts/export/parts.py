@@ -161,7 +161,7 @@ def of_results(title: str, summary: Summary, name: str) -> Part:
 
 def in_three_dimensions(flat: Figure, camera: Any) -> Figure:
     """The map in 3D, seen through the page's `camera` if there is one."""
-    solid = surface.solid(flat) | {"title": f"{flat['title']}, in 3D"}
+    solid: Figure = surface.solid(flat) | {"title": f"{flat['title']}, in 3D"}
     if isinstance(camera, dict):
         solid["layout"]["scene"]["camera"] = camera
     return sheets.with_numbers(solid, lambda: sheets.of_figure(flat))

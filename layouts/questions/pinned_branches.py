@@ -57,7 +57,7 @@ def _traces(found: Outline, name: str, number: int, figure: Figure) -> tuple[lis
 
 def overlaid(figure: Figure, names: Sequence[str], outlines: Sequence[Outline | None]) -> Figure:
     """The diagram with those of the pins' outlines that have been found."""
-    traces, heights, words, missing = [], [], [], []
+    traces, heights, words, missing = list[Trace](), list[float](), [], []
     for number, (name, found) in enumerate(zip(names, outlines, strict=True)):
         if found and "missing" in found:
             missing.append(name)

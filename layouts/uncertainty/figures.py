@@ -23,10 +23,10 @@ class Drawn(NamedTuple):
     factor: float = 1.0
 
 
-_AGE = "Age (years)"
+_AGE, _OF_AGE = "Age (years)", "Share of people of that age"
 BANDS = {
-    "prevalence_by_age": Drawn("Endemic prevalence by age", _AGE, "Share of each age", "prevalence"),
-    "susceptible_by_age": Drawn("Susceptible by age", _AGE, "Share of each age", "susceptible"),
+    "prevalence_by_age": Drawn("Endemic prevalence by age", _AGE, _OF_AGE, "prevalence"),
+    "susceptible_by_age": Drawn("Susceptible by age", _AGE, _OF_AGE, "susceptible"),
     "force_by_age": Drawn("Force of infection", _AGE, "Per year", "force"),
     "prevalence_over_time": Drawn("Prevalence over time", TIME, "Share of the population", "prevalence"),
     "new_infections_by_day": Drawn("Epidemic curve", "Day", "New infections a day", "incidence"),
@@ -80,7 +80,7 @@ def drivers(found: Uncertainty, key: str) -> Figure:
     )
     drawn = figure(
         "drivers", f"What drives the spread: {result}", summary, [bars],
-        xaxis=axis("% of the spread explained", range=[0, 100]), bargap=0.3, hovermode="closest",
+        xaxis=axis("% explained", range=[0, 100]), bargap=0.3, hovermode="closest",
         yaxis={"tickvals": bars["y"], "ticktext": names, "autorange": "reversed", "showgrid": False},
     )  # fmt: skip
     headings = ("Parameter", "Path", "Share of the variance of ranks explained", "Rank correlation")

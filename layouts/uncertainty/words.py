@@ -92,8 +92,8 @@ def eliminated(found: Uncertainty) -> str:
 
 
 def _listed(found: Uncertainty, keys: tuple[str, ...]) -> str:
-    spans = [f"{name(found, key)}: {span(key, found.intervals[key])}." for key in keys if key in found.intervals]
-    return " ".join(["95% of draws.", *spans]) if spans else ""
+    spans = [f"{name(found, key)} {span(key, found.intervals[key])}." for key in keys if key in found.intervals]
+    return " ".join(["In 95% of draws from your ranges:", *spans]) if spans else ""
 
 
 def brief(found: Uncertainty, tab: str) -> str:

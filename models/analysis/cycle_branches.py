@@ -218,14 +218,14 @@ def cycle_branches(scenario: Scenario) -> CycleBranches:
         True
     """
     key = _key(scenario)
-    tracer = key and _traced(key)
+    tracer = _traced(key) if key else None
     return replace(_result(tracer.progress) if tracer else CycleBranches(), scenario=scenario)
 
 
 def _crossings(scenario: Scenario) -> Iterator[tuple[Flows, Orbit]]:
     """The cycles at which the branches pass the scenario's strength."""
     key = _key(scenario)
-    if scenario.strength == 0 or (tracer := key and _traced(key)) is None:
+    if scenario.strength == 0 or key is None or (tracer := _traced(key)) is None:
         return
     level = math.log(scenario.strength)
     for before, after in tracer.chords:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..numerics.curves import Array
+from ..numerics.mesh import Flags
 from ..scenario.base import Scenario
 from .serology import Rows
 from .vaccination_notes import has_maternal_antibodies
@@ -48,20 +49,20 @@ def is_poor(deviance: float, freedom: int) -> bool:
     return freedom > 0 and deviance > freedom + _CLEAR * math.sqrt(2 * freedom)
 
 
-def excess(rows: Rows, expected: Array, chosen: Array) -> float:
+def excess(rows: Rows, expected: Array, chosen: Flags) -> float:
     """By how many standard deviations the chosen rows together have more positives than expected."""
     total, share = rows.total[chosen], expected[chosen]
     return float((rows.positive[chosen] - total * share).sum() / math.sqrt((total * share * (1 - share)).sum() or 1))
 
 
-def _pooled(rows: Rows, chosen: Array) -> tuple[float, float]:
+def _pooled(rows: Rows, chosen: Flags) -> tuple[float, float]:
     """The share positive in the chosen rows, and its variance."""
     total = rows.total[chosen].sum() or 1
     share = rows.positive[chosen].sum() / total
     return float(share), float(share * (1 - share) / total)
 
 
-def _shortfall_of_the_old(scenario: Scenario, rows: Rows, expected: Array, old: Array) -> str:
+def _shortfall_of_the_old(scenario: Scenario, rows: Rows, expected: Array, old: Flags) -> str:
     """What it means that fewer of the `old` are positive than fitted."""
     levelled = (expected >= _LEVELLED * expected.max()) & (rows.age >= np.median(rows.age) / 2)
     before = levelled & ~old
@@ -77,7 +78,7 @@ def _shortfall_of_the_old(scenario: Scenario, rows: Rows, expected: Array, old: 
     return PLATEAU.format(level=later, remedy=remedy)
 
 
-def _halves(rows: Rows, chosen: Array) -> tuple[Array, Array]:
+def _halves(rows: Rows, chosen: Flags) -> tuple[Flags, Flags]:
     middle = np.median(rows.age[chosen])
     return chosen & (rows.age <= middle), chosen & (rows.age >= middle)
 

@@ -21,6 +21,8 @@ class Solved(Protocol[ScenarioT, SystemT]):
     @property
     def scenario(self) -> ScenarioT: ...
 
+    def __hash__(self) -> int: ...
+
     def of(self, scenario: ScenarioT) -> Self:
         """The same for a variation of the scenario."""
 

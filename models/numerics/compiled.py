@@ -25,5 +25,5 @@ def inner(function: Function) -> Function:
 
     It is spared counting references, and the wrappers for calls from Python, which take longest to compile.
     """
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(**_OPTIONS, **options)(function))

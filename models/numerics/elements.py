@@ -105,7 +105,7 @@ def _invert(matrix: Values, size: int) -> None:
 
 
 @inner
-def _sweep(links: Links, element: Factored, y: Values, begin: int) -> None:
+def _sweep(links: Links, element: Factored, y: Values, begin: int | np.intp) -> None:
     """Solves in place with the forward links alone. The right side is 0 before unknown `begin`."""
     right = element.spare
     for k in range(begin, len(y)):
@@ -177,7 +177,7 @@ def _factor(links: Links, rates: Array, base: int, width: float, shift: Any, ele
 
 
 @inner
-def _solve(links: Links, element: Factored, y: Values, begin: int) -> None:
+def _solve(links: Links, element: Factored, y: Values, begin: int | np.intp) -> None:
     _sweep(links, element, y, begin)
     count, swept = len(element.echoes), element.spare
     for row in range(count):
@@ -228,7 +228,7 @@ def march(links: Links, widths: Array, rates: Array, first: Array, source: Array
 
 
 @inner
-def _mix(mixes: Array, which: int, y: Values, mixed: Values) -> None:
+def _mix(mixes: Array, which: int | np.intp, y: Values, mixed: Values) -> None:
     for j in range(NODES):
         mixed[j] = 0
     for k in range(len(y)):

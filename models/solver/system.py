@@ -35,6 +35,10 @@ class System(ABC):
         """The system of the yearly means, where this one's states are theirs. Otherwise itself."""
         return self
 
+    def direction(self) -> Direction:
+        """In which the endemic branch leaves the threshold."""
+        return "forward"
+
     @property
     @abstractmethod
     def critical(self) -> float | None:

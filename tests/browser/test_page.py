@@ -21,12 +21,6 @@ def paper(user):
     return user.load(models.example("measles-uk").to_dict())
 
 
-def pick(user, menu, option):
-    menu.click()
-    user.page.get_by_role("option", name=option, exact=True).click()
-    return user.wait()
-
-
 def test_the_opening_view_fits_the_screen_and_has_no_barriers_in_either_theme(user):
     for part in (".handle >> nth=0", "[data-number=r0]", "#surface-map", "#diagram", ".panel-figure >> nth=0"):
         expect(user.page.locator(part)).to_be_in_viewport(ratio=0.99)
@@ -56,10 +50,10 @@ def test_r0_is_set_once_and_then_follows_other_edits(user):
 
 
 def test_a_refused_scenario_keeps_the_last_good_picture(user):
-    pick(user, user.control("transmission.infectiousness").get_by_label("Infectiousness: shape").first, "Ramp")
-    surface, r0 = user.wait().figure("surface"), user.r0
-    user.type("transmission.infectiousness", "90", box=0)
-    expect(user.control("transmission.infectiousness")).to_contain_text("Let it end after its start")
+    surface, r0 = user.figure("surface"), user.r0
+    user.page.evaluate("epilexis.state.set('transmission.infectiousness', -1)")
+    assert "transmission.infectiousness" in user.wait().messages()
+    expect(user.control("transmission.infectiousness").locator(".error")).to_be_visible()
     assert (user.figure("surface"), user.r0) == (surface, r0)
     expect(user.page.locator("#surface")).to_have_class(re.compile("stale"))
     assert user.press("Undo").messages() == ""

@@ -51,7 +51,9 @@ def test_the_command_agrees(file, tmp_path, capsys):
     assert cli.main(["analyse", str(tmp_path / "scenario.json"), "--times", ",".join(map(str, times))]) == 0
     printed = json.loads(capsys.readouterr().out)
     if "cycles" in expected:  # a case need not list the unstable ones
-        printed["cycles"] = [cycle for cycle in printed["cycles"] if any(is_like(cycle, each) for each in expected["cycles"])]
+        printed["cycles"] = [
+            cycle for cycle in printed["cycles"] if any(is_like(cycle, each) for each in expected["cycles"])
+        ]
     got = dict(leaves(printed))
     for path, want in leaves(expected):
         exact = isinstance(want, bool | str)

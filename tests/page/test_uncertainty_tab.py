@@ -41,7 +41,7 @@ def test_short_steps_through_json_give_the_library_s_numbers(monkeypatch):
 
 def test_the_sentence_has_the_interval_and_the_share_that_dies_out():
     said = words.brief(finished(ranged({"path": "r0", "low": 0.5, "high": 2.5}), ["endemic"]).result, "age")
-    assert "R₀: 0.550 to 2.45." in said and "dies out in 32 of 128 draws (25%)" in said
+    assert "R₀ 0.550 to 2.45." in said and "dies out in 32 of 128 draws (25%)" in said
     assert "Mean age at infection, where it persists" in said
 
 

@@ -74,7 +74,7 @@ def _ask(view: str, scenario: Scenario, *, dragging: bool = False, steps: int = 
     from tools.trials.visitor import questions
 
     # Renamed, since a worker remembers its answers for the examples as they are.
-    question, carry = questions(scenario.to_dict() | {"name": "Edited"}, "age")[view], {}
+    question, carry = questions(scenario.to_dict() | {"name": "Edited"}, "age")[view], dict[str, Any]()
     for step in range(steps):
         reply = respond(view, question | {"dragging": dragging, "step": step, "carry": carry})
         if "error" in reply:

@@ -72,7 +72,7 @@ def _endemic(scenario: Scenario) -> Outcome:
     invades = summary.outside_source or threshold.r0 > 1 + ON_THE_EDGE
     if invades and not states and not scenario.averaged:
         raise SolverError("The endemic state was not found.")
-    state = ([each for each in states if each.stable] or [None, *states])[-1]
+    state = ([each for each in states if each.stable] or states)[-1] if states else None
     numbers = {
         "r0": threshold.r0 if threshold.r0_unvaccinated is None else threshold.r0_unvaccinated,
         "rv": threshold.r0,

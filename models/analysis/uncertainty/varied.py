@@ -126,7 +126,7 @@ def _twins(scenario: Scenario, path: str) -> list[str]:
 def drawn(scenario: Scenario, varied: Sequence[Varied], values: Sequence[float]) -> Scenario:
     """The scenario with each parameter at its value. R0 is set last, as the others move it."""
     scenario = scenario.model_copy(update={"uncertain": (), "pinned": (), "survey": None})
-    data, changes, r0 = scenario.to_dict(), {}, None
+    data, changes, r0 = scenario.to_dict(), dict[str, Any](), None
     for each, value in zip(varied, values, strict=True):
         path = each.parameter.path
         if path == R0:

@@ -24,7 +24,7 @@ def chains(births: Array, first: Array) -> Array:
     """(I − births)⁻¹ first: newborns by compartment, through any number of generations."""
     if len(births) == 1:
         return first / (1 + _RIDGE - births[0, 0])
-    return np.linalg.solve((1 + _RIDGE) * np.eye(len(births)) - births, first)
+    return np.asarray(np.linalg.solve((1 + _RIDGE) * np.eye(len(births)) - births, first), dtype=float)
 
 
 class Sampled:

@@ -149,7 +149,7 @@ class CompartmentSystem(SteadySystem):
         force, shares = self._steady(at, vector, strength)
         exposed = np.maximum(at.arrivals(shares).sum(axis=0), 0)
         cases = force * exposed * at.people
-        hazards = [-(entry[0] + force * entry[1]) for k in np.flatnonzero(self.rates.susceptible)
+        hazards = [-(entry[0] + force * entry[1]) for k in np.flatnonzero(self.rates.susceptible).tolist()
                    if (entry := at.entries.get((k, k))) is not None]  # fmt: skip
         if not hazards or not cases.any():
             return at.mesh

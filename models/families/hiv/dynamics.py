@@ -119,6 +119,6 @@ class HivDynamics(Dynamics):
     def new_cases(self, values: Array, strength: float) -> Array:
         """λS at the nodes."""
         model = self.equations
-        living = model.counted @ values @ model.people
+        living = float(model.counted @ values @ model.people)
         pressure = model.core @ (model.pressure @ (model.infectiousness @ values))
         return np.asarray(strength * self.rates.contact(living) * (pressure @ model.exposure) * values[-1])

@@ -204,6 +204,6 @@ def march(solved: SolvedHiv, times: Array, level: int) -> Run:
         lambda: carried.counts[cohorts.RECORDED] / totals.shape[1],
     )
     ages = rates.start + rates.span * (np.arange(rows) + 0.5) / rows
-    named = _totals(rates, stride * cells.step * np.arange(totals.shape[1]), totals, times)
+    named = _totals(rates, stride * cells.step * np.arange(totals.shape[1], dtype=np.float64), totals, times)
     middles = (columns[:-1] + columns[1:]) / 2
     return Run(solved.scenario, times, ages, middles, _surfaces(maps, count / rows), named, notes=begun.notes)

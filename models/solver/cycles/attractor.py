@@ -109,7 +109,7 @@ class Search:
 
     def _shoot(self, state: Array, period: float) -> Found | None:
         orbit = correct(self.flow, unknowns_of(self.flow.point(state), period, self.strength))
-        return orbit and self.add(shortest(self.flow, orbit, LONGEST))
+        return self.add(shortest(self.flow, orbit, LONGEST)) if orbit else None
 
     def _wandering(self, passages: list[Passage]) -> Wandering | None:
         times, logs = _joined(passages)

@@ -55,10 +55,10 @@ def fitted(span: tuple[float, float], jumps: Array, kinks: Array, width: OfAge, 
     edges = [np.array(span[:1])]
     for left, right in pairwise(kept):
         # The samples crowd towards the break, after which the wanted width can be very small.
-        age = left + (right - left) * np.linspace(0, 1, _SAMPLES + 1) ** 2
-        elements = np.append(0, np.cumsum(np.diff(age) / wanted((age[:-1] + age[1:]) / 2)))
+        ages = left + (right - left) * np.linspace(0, 1, _SAMPLES + 1) ** 2
+        elements = np.append(0, np.cumsum(np.diff(ages) / wanted((ages[:-1] + ages[1:]) / 2)))
         count = max(1, int(np.ceil(elements[-1] - _OVERSIZE)))
-        edges.append(np.interp(np.linspace(0, elements[-1], count + 1)[1:], elements, age))
+        edges.append(np.interp(np.linspace(0, elements[-1], count + 1)[1:], elements, ages))
     return Mesh(np.concatenate(edges))
 
 

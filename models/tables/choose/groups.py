@@ -19,8 +19,8 @@ def _group_aliases(given: str, labelled: Iterable[tuple[str, Iterable[str]]]) ->
         for label in labels:
             groups.setdefault(label, set()).add(name)
     aliases = {label: names.pop() for label, names in groups.items() if len(names) == 1}
-    label = match(given, aliases)
-    return aliases | ({given: aliases[label]} if label else {})
+    meant = match(given, aliases)
+    return aliases | ({given: aliases[meant]} if meant else {})
 
 
 def pick_groups(

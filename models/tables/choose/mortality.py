@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ..ages import MAX_AGE
@@ -47,7 +48,7 @@ class Steps:
         return min(previous * math.exp(AGEING * min(ahead, 15)), MAX_RATE)
 
 
-def _fault(bands: Bands, where: Array, message: str) -> InputError:
+def _fault(bands: Bands, where: ArrayLike, message: str) -> InputError:
     return InputError(message.format(bands.entries[int(np.argmax(where))].place))
 
 

@@ -150,10 +150,8 @@ def _quantities(
         spelled, labels[_JOINED] = spelled | {_JOINED: joined(spelled)}, joined(labels)
     facet, measures = _measure_facet(spelled, classify, usable)
     lowest = next((level for level in reversed(levels) if any(labels[level])), None)
-    names, found = (
-        [""] * len(series),
-        [measures.get(text) for text in spelled[facet]] if facet else [None] * len(series),
-    )
+    names = [""] * len(series)
+    found: list[str | None] = [measures.get(text) for text in spelled[facet]] if facet else [None] * len(series)
     if source := facet or lowest:
         names = _spelled(labels.pop(source), spelled[source])
         names = [

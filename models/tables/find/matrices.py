@@ -107,7 +107,7 @@ def _numbers_head(grid: Grid, rows: list[int]) -> bool:
 
 
 def _blocks(grid: Grid) -> list[_Block]:
-    blocks = []
+    blocks: list[_Block] = []
     for is_data, run in groupby(range(len(grid.rows)), lambda r: _is_data(grid.rows[r])):
         rows = list(run)
         if not is_data or len(rows) < 2 or len(blocks) >= _MOST_BLOCKS:
