@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...numerics import work
-from ...numerics.compiled import compiled
+from ...numerics.compiled import compiled, inner
 from ...numerics.curves import Array
 from ...numerics.mesh import DERIVATIVE, INFLOW, NODES, OUTFLOW
 
@@ -86,6 +86,15 @@ class Equation(NamedTuple):
         )  # fmt: skip
 
 
+class _Rates(NamedTuple):
+    """A stage's values at the nodes."""
+
+    force: Array
+    spared: Array  # the share not infected
+    loss: Array
+    gain: Array
+
+
 class TooStiff(Exception):
     """The force of infection rose beyond what the step can follow."""
 
@@ -103,7 +112,15 @@ class Record:
     incidence: Array
 
 
-@compiled
+@inner
+def _dot(first: Array, second: Array) -> float:
+    total = 0.0
+    for n in range(len(first)):
+        total += first[n] * second[n]
+    return total
+
+
+@inner
 def _sweep(inverse: Array, free: Array, source: Array, out: Array) -> None:
     entering = 0.0
     for element in range(len(free)):
@@ -118,122 +135,165 @@ def _sweep(inverse: Array, free: Array, source: Array, out: Array) -> None:
         entering = leaving
 
 
+@inner
+def _gather(stage: int, step: float, shape: Array, ageing: Array, reacting: Array, source: Array) -> None:
+    """What a stage knows from the step's start and from the stages before it."""
+    for n in range(len(source)):
+        source[n] = shape[n]
+    for earlier in range(stage):
+        a, b = step * _IMPLICIT[stage, earlier], step * _EXPLICIT[stage, earlier]
+        for n in range(len(source)):
+            source[n] += a * ageing[earlier, n] + b * reacting[earlier, n]
+
+
+@inner
+def _normalise(people: Array, source: Array, shape: Array) -> float:
+    """Writes `source` over its total into `shape`, and returns the total's logarithm."""
+    total = 0.0
+    for n in range(len(source)):
+        total += people[n] * abs(source[n])
+    for n in range(len(source)):
+        shape[n] = source[n] / total
+    return math.log(total)
+
+
+@inner
+def _age_explicitly(equation: Equation, source: Array, value: Array, ageing: Array) -> None:
+    """The first stage, whose value is known."""
+    for n in range(len(value)):
+        value[n] = source[n]
+    infants, entering = _dot(equation.births, value), 0.0
+    for element in range(len(equation.widths)):
+        first, leaving = NODES * element, 0.0
+        for i in range(NODES):
+            slope = INFLOW[i] * entering
+            for j in range(NODES):
+                slope -= DERIVATIVE[i, j] * value[first + j]
+            ageing[first + i] = slope / equation.widths[element] + equation.born[first + i] * infants
+            leaving += OUTFLOW[i] * value[first + i]
+        entering = leaving
+
+
+@inner
+def _add_births(births: Array, newborn: Array, implicit: float, source: Array, value: Array, ageing: Array) -> None:
+    """Completes an implicit stage, once `value` has been swept from `source`."""
+    infants = _dot(births, value)
+    for n in range(len(value)):
+        value[n] += infants * newborn[n]
+        ageing[n] = (value[n] - source[n]) / implicit
+
+
+@inner
+def _force(equation: Equation, now: float, value: Array, spare: Array, sent: Array, force: Array) -> None:
+    basis, support, pressure, exposure = equation.basis, equation.support, equation.pressure, equation.exposure
+    season = math.cos(2 * math.pi / equation.period * (now - equation.transmission_peak))
+    for n in range(len(value)):
+        spare[n] = value[n] * (pressure[0, n] + season * pressure[1, n])
+        force[n] = 0.0
+    for k in range(len(sent)):
+        total = 0.0
+        for node in range(support[k, 0], support[k, 1]):
+            total += basis[k, node] * spare[node]
+        sent[k] = total
+    for k in range(len(sent)):
+        total = _dot(equation.core[k], sent)
+        for node in range(support[k, 0], support[k, 1]):
+            force[node] += total * basis[k, node]
+    for n in range(len(value)):
+        force[n] *= exposure[0, n] + season * exposure[1, n]
+
+
+@inner
+def _react(
+    equation: Equation, now: float, level: float, leads: bool, value: Array, rates: _Rates, reacting: Array
+) -> None:  # fmt: skip
+    """Infection less recovery. The row that `leads` is the solution itself, and sets what a disturbance meets."""
+    force, spared, loss, gain, recovery = rates.force, rates.spared, rates.loss, rates.gain, equation.recovery
+    if leads:
+        season = math.cos(2 * math.pi / equation.period * (now - equation.recovery_peak))
+        for n in range(len(value)):
+            spared[n] = 1 - level * value[n]
+            loss[n] = recovery[0, n] + season * recovery[1, n]
+    for n in range(len(value)):
+        gain[n] = force[n] * spared[n]
+        reacting[n] = gain[n] - loss[n] * value[n]
+    if leads:  # a disturbance is also worn down by the force of infection
+        for n in range(len(value)):
+            loss[n] += level * force[n]
+
+
+@inner
+def _largest(values: Array) -> float:
+    largest = 0.0
+    for n in range(len(values)):
+        largest = max(largest, values[n])
+    return largest
+
+
+@inner
+def _add(target: Array, factor: float, values: Array) -> None:
+    for n in range(len(target)):
+        target[n] += factor * values[n]
+
+
+@inner
+def _note(
+    people: Array, number: int, every: int, scale: float, growth: float, value: Array, gain: Array, series: Array,
+    fields: Array,
+) -> None:  # fmt: skip
+    """Fills in the `Record` at the start of a step."""
+    share = _dot(people, value)
+    series[0, number] = scale
+    series[1, number] = scale + math.log(max(share, 1e-12))
+    series[2, number] = growth
+    series[3, number] = _dot(people, gain) / max(share, 0.5)
+    if every and number % every == 0:
+        for n in range(len(value)):
+            fields[0, number // every, n] = value[n]
+            fields[1, number // every, n] = gain[n]
+
+
 @compiled
 def _advance(
     equation: Equation, inverse: Array, free: Array, shapes: Array, scales: Array, saturating: bool,
     start: float, step: float, limit: float, every: int, series: Array, fields: Array, cases: Array,
 ) -> bool:  # fmt: skip
-    """One long function, because calls that pass arrays cost as much here as the arithmetic."""
-    widths, basis, support, core, exposure, pressure, recovery, born, births, people = equation[:10]
-    (rows, size), rank, steps = shapes.shape, len(core), series.shape[1] - 1
+    """Fills in `series`, `fields` and `cases`. False if a rate times the step passes `limit`."""
+    (rows, size), steps, people = shapes.shape, series.shape[1] - 1, equation.people
     ageing, reacting = np.empty((rows, _STAGES, size)), np.empty((rows, _STAGES, size))
-    source, value, force, newborn = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
-    spared, loss, gain = np.empty(size), np.empty(size), np.empty(size)
-    sent, shift = np.empty(rank), np.zeros(rows)
-    frequency, implicit = 2 * math.pi / equation.period, _DIAGONAL * step
-    _sweep(inverse, free, implicit * born, newborn)
-    newborn /= 1 - (births * newborn).sum()
+    source, value, newborn = np.empty(size), np.empty(size), np.empty(size)
+    rates = _Rates(np.empty(size), np.empty(size), np.empty(size), np.empty(size))
+    sent, shift, implicit = np.empty(len(equation.core)), np.zeros(rows), _DIAGONAL * step
+    _sweep(inverse, free, implicit * equation.born, newborn)
+    newborn /= 1 - _dot(equation.births, newborn)
     for number in range(steps + 1):
-        for stage in range(_STAGES + 1 if number < steps else 1):
-            elapsed = step * _WHEN[min(stage, _STAGES - 1)]
+        for stage in range(_STAGES if number < steps else 1):
+            elapsed = step * _WHEN[stage]
             now = start + number * step + elapsed
-            contact = math.cos(frequency * (now - equation.transmission_peak))
-            healing = math.cos(frequency * (now - equation.recovery_peak))
             for row in range(rows):
-                for n in range(size):
-                    source[n] = shapes[row, n]
-                for earlier in range(stage):
-                    a, b = step * _IMPLICIT[stage, earlier], step * _EXPLICIT[stage, earlier]
-                    for n in range(size):
-                        source[n] += a * ageing[row, earlier, n] + b * reacting[row, earlier, n]
-                if stage == _STAGES:
-                    total = 0.0
-                    for n in range(size):
-                        total += people[n] * abs(source[n])
-                    for n in range(size):
-                        shapes[row, n] = source[n] / total
-                    scales[row] += shift[row] * step + math.log(total)
-                    continue
+                aged, reacted = ageing[row, stage], reacting[row, stage]
+                _gather(stage, step, shapes[row], ageing[row], reacting[row], source)
                 if stage:
                     _sweep(inverse, free, source, value)
+                    _add_births(equation.births, newborn, implicit, source, value, aged)
                 else:
-                    for n in range(size):
-                        value[n] = source[n]
-                infants = 0.0
-                for n in range(size):
-                    infants += births[n] * value[n]
-                if stage:
-                    for n in range(size):
-                        value[n] += infants * newborn[n]
-                        ageing[row, stage, n] = (value[n] - source[n]) / implicit
-                else:
-                    entering = 0.0
-                    for element in range(len(widths)):
-                        first, leaving = NODES * element, 0.0
-                        for i in range(NODES):
-                            slope = INFLOW[i] * entering
-                            for j in range(NODES):
-                                slope -= DERIVATIVE[i, j] * value[first + j]
-                            ageing[row, 0, first + i] = slope / widths[element] + born[first + i] * infants
-                            leaving += OUTFLOW[i] * value[first + i]
-                        entering = leaving
-
-                for n in range(size):
-                    source[n] = value[n] * (pressure[0, n] + contact * pressure[1, n])
-                    force[n] = 0.0
-                for k in range(rank):
-                    total = 0.0
-                    for node in range(support[k, 0], support[k, 1]):
-                        total += basis[k, node] * source[node]
-                    sent[k] = total
-                for k in range(rank):
-                    total = 0.0
-                    for j in range(rank):
-                        total += core[k, j] * sent[j]
-                    for node in range(support[k, 0], support[k, 1]):
-                        force[node] += total * basis[k, node]
-                for n in range(size):
-                    force[n] *= exposure[0, n] + contact * exposure[1, n]
-
-                level = math.exp(scales[0] + (shift[0] * elapsed if stage else 0.0)) if saturating else 0.0
-                if row == 0:
-                    for n in range(size):
-                        spared[n] = 1 - level * value[n]
-                        loss[n] = recovery[0, n] + healing * recovery[1, n]
-                for n in range(size):
-                    gain[n] = force[n] * spared[n]
-                    reacting[row, stage, n] = gain[n] - loss[n] * value[n]
-                if row == 0 and (rows > 1 or stage == 0):
-                    # A disturbance is also worn down by the force of infection.
-                    for n in range(size):
-                        loss[n] += level * force[n]
+                    _age_explicitly(equation, source, value, aged)
+                _force(equation, now, value, source, sent, rates.force)
+                level = math.exp(scales[0] + shift[0] * elapsed) if saturating else 0.0
+                _react(equation, now, level, row == 0, value, rates, reacted)
                 if stage == 0:
-                    fastest, growth, share, incidence = 0.0, 0.0, 0.0, 0.0
-                    for n in range(size):
-                        fastest = max(fastest, loss[n])
-                    for n in range(size):
-                        growth += people[n] * (ageing[row, 0, n] + reacting[row, 0, n])
-                        share += people[n] * value[n]
-                        incidence += people[n] * gain[n]
+                    fastest = _largest(rates.loss)
                     if fastest * step > limit:
                         return False
-                    growth /= max(share, 0.5)
+                    growth = (_dot(people, aged) + _dot(people, reacted)) / max(_dot(people, value), 0.5)
                     shift[row] = min(max(growth, -STABLE / step), (STABLE + 0.4) / step - fastest)
                     if row == 0:
-                        series[0, number] = scales[0]
-                        series[1, number] = scales[0] + math.log(max(share, 1e-12))
-                        series[2, number] = growth
-                        series[3, number] = incidence / max(share, 0.5)
-                        if number < steps:
-                            for n in range(size):
-                                cases[n] += level * gain[n] / steps
-                        if every and number % every == 0:
-                            for n in range(size):
-                                fields[0, number // every, n] = value[n]
-                                fields[1, number // every, n] = gain[n]
-                taken = shift[row]
-                for n in range(size):
-                    reacting[row, stage, n] -= taken * value[n]
+                        _note(people, number, every, scales[0], growth, value, rates.gain, series, fields)
+                        _add(cases, level / steps if number < steps else 0.0, rates.gain)
+                _add(reacted, -shift[row], value)
+        for row in range(rows if number < steps else 0):
+            _gather(_STAGES, step, shapes[row], ageing[row], reacting[row], source)
+            scales[row] += shift[row] * step + _normalise(people, source, shapes[row])
     return True
 
 
