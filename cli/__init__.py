@@ -4,12 +4,15 @@ Those modules import the solver inside `run`, so that --help is quick.
 """
 
 import argparse
+import atexit
+import gc
 import importlib
 import json
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import Any, NoReturn
 
 from .. import __version__
@@ -50,13 +53,24 @@ def _scenario_source(word: str) -> Any:
     return examples()[word].data
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """What is imported here lives as long as the command, so the collector is spared it, now and at the exit."""
+    gc.disable()
+    yield
+    gc.freeze()
+    atexit.register(gc.freeze)
+    gc.enable()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Exits 0, 2 for bad input, or 3 if the solver has no answer that it can stand behind."""
     args = _parse(list(sys.argv[1:] if argv is None else argv))
     # The matrices are small, so BLAS threads only get in each other's way. This must come before NumPy loads.
     for limit in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(limit, "1")
-    from ..models import InputError, SolverError, budget
+    with _uncollected() if argv is None else nullcontext():
+        from ..models import InputError, SolverError, budget
 
     try:
         if hasattr(args, "scenario"):
