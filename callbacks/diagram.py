@@ -20,7 +20,7 @@ from ..models.scenario.base import STRENGTH
 from . import cycles
 from .memory import once_for_examples
 from .questions import pinned_branches
-from .wiring import Refusal, Request, Step, Updates, action, edit, explain, view
+from .wiring import Rank, Refusal, Request, Step, Updates, action, edit, explain, view
 
 # A layer draws what its carry holds. If told that it may, it also does one short piece of new work.
 Layer = Callable[[Figure, Branch, Scenario, dict[str, Any], bool], Step]
@@ -72,6 +72,7 @@ def _refuse(error: Refusal, request: Request) -> Updates:
     "diagram",
     pace="drag",
     pause_ms=_PAUSE_MS,
+    ranks=(Rank.ORDINARY, Rank.SLOW),
     options=["diagram"],
     when={"task": [EXPLORE]},
     without=_IRRELEVANT,

@@ -11,7 +11,7 @@ from ..models.families.interface import MODELS
 from . import controls, diagram, results  # noqa: F401 (importing them registers their views)
 from .memory import once_for_examples
 from .registry import TABS, TOOLS
-from .wiring import VIEWS, Refusal, Request, Step, Updates, explain, view
+from .wiring import VIEWS, Rank, Refusal, Request, Step, Updates, explain, view
 
 TASKS = {tab.id: shell.task_of(tab) for tab in TABS}
 
@@ -23,7 +23,15 @@ def _follow(tab: Tab) -> None:
     def refuse(error: Refusal, request: Request) -> Updates:
         return {messages: {"children": blocks.notice(explain(error), "error")}, progress: {"children": None}}
 
-    @view(f"tab-{tab.id}", pace="rest", options=[tab.id], when={"tab": [tab.id]}, dims=[answer], errors=refuse)
+    @view(
+        f"tab-{tab.id}",
+        pace="rest",
+        ranks=(Rank.ORDINARY, Rank.SLOW),
+        options=[tab.id],
+        when={"tab": [tab.id]},
+        dims=[answer],
+        errors=refuse,
+    )
     @once_for_examples
     def follow(request: Request) -> Step:
         with blocks.in_tab(tab.id):

@@ -1,18 +1,21 @@
-"""The view that leads all others: the headline and the surface, and then the headline again with stability."""
+"""The view that leads all others: the headline and the surface, then the headline with stability, then its cycles."""
 
 from dataclasses import replace
+from typing import Any
 
 from .. import models
-from ..layouts import blocks, results
+from ..layouts import blocks, cycles, results
+from ..layouts.blocks import Block
 from ..layouts.figures import surface
 from ..layouts.figures.common import Figure
 from ..layouts.shell import EXPLORE
 from ..models import InputError, Scenario, SolverError
+from ..models.analysis.cycles import may_cycle
 from ..models.results import Run
 from .memory import once_for_examples
-from .wiring import Refusal, Request, Step, Updates, explain, view
+from .wiring import Rank, Refusal, Request, Step, Updates, explain, view
 
-# The errors allowed in the surface, while the hand is moving and after. A colour scale shows no finer difference.
+# The errors allowed in the surface, at first and once the hand has let go. A colour scale shows no finer difference.
 DRAFT_TOLERANCE, TOLERANCE = 0.1, 0.02
 # How long to refine it for. The headline waits for the run, so a stubborn one is shown with its error instead.
 DRAFT_SECONDS, SECONDS = 0.08, 0.7
@@ -34,50 +37,64 @@ def surface_map(run: Run, options: Request) -> Figure:
     return surface.surface(run, _quantity(run, options), log=options.flag("log"), all_ages=options.flag("all_ages"))
 
 
-def _surface(scenario: Scenario, request: Request) -> tuple[Updates, list[str]]:
-    """The updates, and the run's notes."""
+def _surface(scenario: Scenario, request: Request, *, draft: bool) -> tuple[Updates, dict[str, Any]]:
+    """The updates; and to carry, the run's notes and whether it is still to be refined."""
     try:
-        run = surface_run(scenario, request.dragging)
+        run = surface_run(scenario, draft)
     except SolverError as error:  # the headline still stands
         message = blocks.notice(f"The run over time is not shown. {error}", "error")
-        return {"run-messages": {"children": message}, "surface": {"data-failed": True}}, []
+        return {"run-messages": {"children": message}, "surface": {"data-failed": True}}, {}
     flat, quantity = surface_map(run, request), _quantity(run, request)
     pressed = {name: request.flag(name) for name in ("all_ages", "log", "3d", "profile")}
     # 3D takes half a second to paint, so the map stands in during a drag.
     form = "profile" if pressed["profile"] else "3d" if pressed["3d"] and not request.dragging else "map"
     tools = results.surface_tools(quantity, list(run.surfaces), pressed, flat["layout"]["meta"]["cropped"])
-    warnings = () if request.dragging and run.error <= DRAFT_TOLERANCE else run.warnings
+    warnings = () if draft and run.error <= DRAFT_TOLERANCE else run.warnings
     return results.surface_updates(flat, form, quantity) | {
         "surface": {"data-failed": False},
         "surface-tools": {"children": tools},
         "run-messages": {"children": results.warnings(warnings)},
-    }, list(run.notes)
+    }, {"notes": list(run.notes), "rough": run.error > TOLERANCE}
 
 
 def _first(scenario: Scenario, request: Request) -> Step:
     summary = models.summarise(scenario, stability=False, eigenvalues=False)
     updates: Updates = {"run-messages": {"children": None}}
-    notes: list[str] = []
+    carry: dict[str, Any] = {}
     if request.data.get("task", EXPLORE) == EXPLORE:
-        updates, notes = _surface(scenario, request)
+        updates, carry = _surface(scenario, request, draft=True)
     threshold = summary.threshold
     strengths = [0, max(_STRENGTH_REACH * (threshold.strength or 0), 2 * scenario.strength) or 1]
     numbers = {"r0": threshold.r0, "r0_unvaccinated": threshold.r0_unvaccinated, "strength_range": strengths}
     numbers["draft"] = request.dragging  # so that the controls hear of the release, even if no number has changed
-    updates |= results.headline_updates(summary, notes, judged=False) | {"live": {"data": numbers}}
-    return Step(updates, {"notes": notes})
+    updates |= results.headline_updates(summary, _run_notes(carry), judged=False) | {"live": {"data": numbers}}
+    return Step(updates | _of_cycles(cycles.waiting() if scenario.averaged else None), carry)
 
 
-def _run_notes(request: Request) -> list[str]:
-    carried = request.carry.get("notes")
+def _of_cycles(shown: Block) -> Updates:
+    return {"headline-cycle": {"children": shown}}
+
+
+def _verdict(scenario: Scenario, request: Request) -> Step:
+    """Stability, and a surface finer than the draft, are too slow to follow a drag."""
+    updates, carry = _surface(scenario, request, draft=False) if request.carry.get("rough") else ({}, request.carry)
+    updates |= results.headline_updates(models.summarise(scenario, eigenvalues=False), _run_notes(carry), judged=True)
+    searching = may_cycle(scenario)
+    return Step(updates | _of_cycles(cycles.waiting() if searching else None), carry, 0 if searching else 1)
+
+
+def _run_notes(carry: dict[str, Any]) -> list[str]:
+    carried = carry.get("notes")
     return [note for note in carried if isinstance(note, str)] if isinstance(carried, list) else []
 
 
 def _refuse(error: Refusal, request: Request) -> Updates:
+    if request.step > 1:
+        return _of_cycles(cycles.failure(str(error)))
     if request.step:  # the numbers stand, and only their stability is missing
         summary = models.summarise(request.scenario(), stability=False, eigenvalues=False)
         unknown = replace(summary, warnings=(*summary.warnings, f"Stability is not known. {error}"))
-        return results.headline_updates(unknown, _run_notes(request), judged=True)
+        return results.headline_updates(unknown, _run_notes(request.carry), judged=True) | _of_cycles(None)
     path, message = (error.path, error.message) if isinstance(error, InputError) else ("", str(error))
     return {
         "live-messages": {"children": results.refusal(explain(error))},
@@ -90,6 +107,7 @@ def _refuse(error: Refusal, request: Request) -> Updates:
     "live",
     leads=True,
     pace="drag",
+    ranks=(Rank.URGENT, Rank.ORDINARY, Rank.SLOW),
     options=["surface", "task"],
     without=["pinned", "name"],
     dims=["headline-results", "surface"],
@@ -98,7 +116,6 @@ def _refuse(error: Refusal, request: Request) -> Updates:
 @once_for_examples
 def live(request: Request) -> Step | Updates:
     scenario = request.scenario()
-    if request.step == 0:
-        return _first(scenario, request)
-    # Stability is too slow to follow a drag, so it is a step of its own.
-    return results.headline_updates(models.summarise(scenario, eigenvalues=False), _run_notes(request), judged=True)
+    if request.step < 2:
+        return (_verdict if request.step else _first)(scenario, request)
+    return _of_cycles(cycles.headline(scenario, models.cycles(scenario)))

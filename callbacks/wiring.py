@@ -19,10 +19,10 @@ from .. import models
 from ..layouts import blocks
 from ..layouts.blocks import Updates
 from ..models import InputError, SolverError
-from .admission import Admission, Job
+from .admission import Admission, Job, Rank
 from .request import Request, Step
 
-__all__ = ["Request", "Step", "Updates", "action", "edit", "endpoint", "explain", "respond", "view"]
+__all__ = ["Rank", "Request", "Step", "Updates", "action", "edit", "endpoint", "explain", "respond", "view"]
 
 Refusal = InputError | SolverError
 Answer = Callable[[Request], Any]
@@ -30,6 +30,7 @@ Answer = Callable[[Request], Any]
 BUDGET_SECONDS = 5.0  # of processor time for one request
 ENDPOINTS: dict[str, Answer] = {}
 VIEWS: dict[str, dict[str, Any]] = {}  # each view's settings, as the browser reads them
+_ranks: dict[str, Sequence[Rank]] = {}
 _admission = Admission()
 
 
@@ -97,13 +98,14 @@ def _mapping(value: Any) -> dict[str, Any]:
 
 
 def _serve(name: str) -> flask.Response:
-    """The reply to the gate's {"page", "waited_ms", "background", "data"}: as `respond`, or {"busy": true} at once."""
+    """The reply to the gate's {"page", "waited_ms", "data"}: as `respond`, or {"busy": ms to wait} at once."""
     if name not in ENDPOINTS:
         flask.abort(400, "This is not a request that the page makes.")
     message = _mapping(flask.request.get_json())
-    job = Job(str(message.get("page")), message.get("background") is True, _whole(message.get("waited_ms")) / 1000)
+    ranks, step = _ranks.get(name, (Rank.URGENT,)), _whole(_mapping(message.get("data")).get("step"))
+    job = Job(str(message.get("page")), ranks[min(step, len(ranks) - 1)], _whole(message.get("waited_ms")) / 1000)
     with _admission.place(job) as admitted:
-        reply = to_json_plotly(respond(name, message.get("data")) if admitted else {"busy": True})
+        reply = to_json_plotly(respond(name, message.get("data")) if admitted else {"busy": _admission.pause_ms(job)})
     return flask.Response(reply, mimetype="application/json")
 
 
@@ -133,6 +135,7 @@ def view(
     leads: bool = False,
     pace: Literal["drag", "rest", "release"] = "release",
     pause_ms: int = 0,
+    ranks: Sequence[Rank] = (Rank.URGENT,),
     options: Sequence[str] = (),
     when: Mapping[str, Collection[str] | bool] | None = None,
     without: Sequence[str] = (),
@@ -145,6 +148,7 @@ def view(
         leads: whether the other views wait for this one, so that it has the server to itself.
         pace: during a drag, ask as often as possible, when the hand rests, or only on release.
         pause_ms: the least time between two requests during a drag.
+        ranks: of its steps in turn, on a busy server. The last holds for the rest.
         options: names or prefixes of the view options that it reads. They arrive without the prefix.
         when: options that must be set (True), or have one of some values, for it to be asked at all.
         without: keys of the scenario that it does not depend on. They are not sent.
@@ -177,6 +181,7 @@ def view(
             "without": without,
             "dims": dims,
         }
+        _ranks[name] = ranks
         endpoint(name)(reply)
         return answer
 

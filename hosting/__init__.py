@@ -31,6 +31,9 @@ def warm_up() -> None:
         scenario = models.example(key).replace({"horizon": 20})
         models.summarise(scenario)
         models.simulate(scenario, tolerance=1)
+    for key in ("measles-school-terms", "rubella-uk"):  # seasons and cycles have kernels of their own, as do doses
+        models.simulate(models.example(key).replace({"horizon": 2}), tolerance=1)
+        models.summarise(models.example(key))
 
 
 def _add_routes(server: flask.Flask, prefix: str) -> None:

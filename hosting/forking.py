@@ -13,10 +13,25 @@ from gunicorn.arbiter import Arbiter
 from gunicorn.workers.gthread import ThreadWorker
 
 _KEEP_ALIVE_SECONDS = 5  # a new connection costs a round trip, and a slow start for every reply
+_LOADED = 4  # requests at work: more than one page makes at once
 _STOP_SECONDS = 8  # a container gets ten
 
 
 class Worker(ThreadWorker):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._at_work: set[int] = set()
+
+    def handle_request(self, req: Any, conn: Any) -> Any:
+        """A kept connection stays with its worker. So a loaded one lets its clients go, to whichever is freer."""
+        if len(self._at_work) >= _LOADED:
+            req.force_close()
+        self._at_work.add(id(req))
+        try:
+            return super().handle_request(req, conn)
+        finally:
+            self._at_work.remove(id(req))
+
     def handle(self, conn: Any) -> Any:
         """Waits in the request's own thread for the client to close.
 

@@ -6,7 +6,7 @@ type Json = Record<string, any>;
 interface Reply {
   result?: any;
   error?: { kind: "input" | "solver" | "server"; message: string; path: string };
-  busy?: boolean;
+  busy?: number;
 }
 
 /** The arguments of `view` in callbacks/wiring.py. */

@@ -5,13 +5,12 @@
    dozens of times, which costs a drag over a fifth of its repaints; and Dash does not say why a request failed. */
 epilexis.ask = (() => {
   const RETRY_MS = [200, 500, 1000, 2000]; // pauses after a lost connection
-  const BUSY_MS = [100, 300, 600, 1000]; // and after "busy"
   const SILENCE_MS = 20000; // far beyond the work budget, so that only a lost request is repeated
   const SLOWEST_BYTES_A_MS = 10; // 80 kbit/s: the time to upload at this rate is not counted as silence
   const PASSING = [404, 408, 429, 502, 503, 504]; // what a proxy answers while the server is away
   const PAGE = Math.random().toString(36).slice(2); // lets the server share its time between pages
 
-  /** @typedef {{data: Json, minor: boolean, background: boolean, resolve: Function, unwanted?: boolean}} Question */
+  /** @typedef {{data: Json, minor: boolean, resolve: Function, unwanted?: boolean}} Question */
   /** @typedef {{asked: Question, waiting?: Question, offline?: boolean}} Gate */
   /** @type {Map<string, Gate>} */
   const gates = new Map();
@@ -55,18 +54,18 @@ epilexis.ask = (() => {
     /** @type {Gate} */
     const gate = { asked, offline: gates.get(name)?.offline };
     gates.set(name, gate);
-    const [{ data, background }, since] = [asked, performance.now()];
+    const [{ data }, since] = [asked, performance.now()];
     let reply = null;
     for (let attempt = 0; !asked.unwanted; attempt++) {
       announce();
       const waited_ms = Math.round(performance.now() - since);
-      reply = await postUntilHeard(name, JSON.stringify({ page: PAGE, waited_ms, background, data }));
+      reply = await postUntilHeard(name, JSON.stringify({ page: PAGE, waited_ms, data }));
       gate.offline = !reply;
       if (reply && !reply.busy) break;
       announce();
-      const pauses = reply ? BUSY_MS : RETRY_MS;
+      const pause = reply?.busy ?? RETRY_MS[Math.min(attempt, RETRY_MS.length - 1)];
       const spread = 0.5 + Math.random(); // so that a classroom's pages do not come back together
-      await new Promise((resolve) => setTimeout(resolve, spread * pauses[Math.min(attempt, pauses.length - 1)]));
+      await new Promise((resolve) => setTimeout(resolve, spread * pause));
     }
     // Painting blocks the browser, so the next request leaves first and the server works meanwhile.
     if (gates.get(name) === gate && gate.waiting) pursue(name, gate.waiting);
@@ -76,13 +75,13 @@ epilexis.ask = (() => {
   }
 
   /**
-   * Ask an endpoint. The next question does not wait for a `minor` one. A `background` one gives way to other pages.
+   * Ask an endpoint. The next question does not wait for a `minor` one.
    * @param {string} name @param {Json | null} data null withdraws a question that has not been taken up yet
    * @returns {Promise<Reply | null>} null if a newer question took its place
    */
-  function ask(name, data, { minor = false, background = false } = {}) {
+  function ask(name, data, { minor = false } = {}) {
     return new Promise((resolve) => {
-      const [gate, question] = [gates.get(name), data ? { data, minor, background, resolve } : undefined];
+      const [gate, question] = [gates.get(name), data ? { data, minor, resolve } : undefined];
       gate?.waiting?.resolve(null);
       if (gate) gate.asked.unwanted = true;
       if (question && (!gate || gate.asked.minor)) pursue(name, question);

@@ -90,8 +90,7 @@ epilexis.views = (() => {
       [this.timer, this.step] = [0, 0];
       if (!question) return;
       [this.asked, this.answering] = [question, step === 0];
-      const rank = { minor: step > 0, background: step > 0 && !this.settings.leads };
-      const reply = await epilexis.ask(this.name, { ...question, step, carry: this.carry }, rank);
+      const reply = await epilexis.ask(this.name, { ...question, step, carry: this.carry }, { minor: step > 0 });
       if (this.settings.dims.length && !painted) await (this.settings.leads ? plotlyLoaded : firstPicture());
       const latest = this.asked === question;
       const current = same(question, this.question());

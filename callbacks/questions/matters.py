@@ -6,10 +6,15 @@ from ...layouts.parts import Tab
 from ...layouts.questions.matters import matters, shading
 from ...models import Scenario
 from ...models.analysis import sensitivity
-from ..wiring import Request, Updates, view
+from ..wiring import Rank, Request, Updates, view
 
 
-@view("underlay", without=Scenario.incidental, errors=lambda error, request: {"underlay": {"data": {}}})
+@view(
+    "underlay",
+    ranks=(Rank.SLOW,),
+    without=Scenario.incidental,
+    errors=lambda error, request: {"underlay": {"data": {}}},
+)
 def underlay(request: Request) -> Updates:
     scenario = request.scenario()
     return {"underlay": {"data": shading(scenario, sensitivity.by_age(scenario))}}

@@ -18,6 +18,7 @@ from ..wiring import Request, Step, action, edit
 from .axes import axis_changes, chosen, pair
 
 STEP_SECONDS = 0.5  # painting the map blocks the page, so a step is not shorter
+_FIRST_SHARE = 0.2  # of that for the first step, which follows every edit
 _DETAILS = {str(side): f"{side} × {side} points" for side in SIDES[1:]}
 _PLACES = {"x": "Across", "y": "Up"}
 # The ends of the paths that make the most telling second axis, best first.
@@ -102,7 +103,7 @@ def answer(scenario: Scenario, options: Request) -> Step:
     # Points along strength share their work, unless each has cycles to find.
     usual = "9" if scenario.averaged else "33" if STRENGTH in paths and scenario.model != "compartments" else "17"
     detail = chosen(options, "detail", [usual, *_DETAILS])
-    for outcome in plane.solve(len(found.kinds), int(detail), STEP_SECONDS):
+    for outcome in plane.solve(len(found.kinds), int(detail), STEP_SECONDS * (1 if options.step else _FIRST_SHARE)):
         found.kinds.append(KINDS.index(outcome.regime))
         found.r0.append(outcome.r0 and float(f"{outcome.r0:.5g}"))
         found.reason = found.reason or outcome.reason

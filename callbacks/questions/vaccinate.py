@@ -17,7 +17,7 @@ _FROM_UNVACCINATED = "endemic-unvaccinated"
 _YEARS_TO_RETURN = 40  # long enough to see the quiet years end
 _FIRST_COVERAGE = 0.9
 # Seconds of work for each request in turn. Each finished coverage and age is kept, so the next goes on from there.
-_PATIENCE = (1.5, *[1.0] * 4, *[2.0] * 10, *[4.0] * 10)
+_PATIENCE = (0.25, *[1.0] * 5, *[2.0] * 10, *[4.0] * 10)
 _PARTS = 3  # that `_results` yields
 
 

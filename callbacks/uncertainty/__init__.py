@@ -11,7 +11,7 @@ from ...models import InputError, Scenario
 from ...models.analysis.uncertainty import Uncertainty
 from ...models.analysis.uncertainty.outcomes import possible_parts, usual_parts
 from ..questions.axes import chosen
-from ..wiring import Refusal, Request, Step, Updates, explain, view
+from ..wiring import Rank, Refusal, Request, Step, Updates, explain, view
 from . import ranges  # noqa: F401 (importing it registers its callbacks)
 from .sampling import sampled
 
@@ -57,6 +57,7 @@ def _refuse(error: Refusal, request: Request) -> Updates:
 
 @view(
     "spread",
+    ranks=(Rank.ORDINARY, Rank.SLOW),
     options=["tab"],
     when={"has_ranges": True},
     without=["pinned", "name"],

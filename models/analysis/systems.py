@@ -1,7 +1,9 @@
 """A scenario on a mesh, kept for reuse; and how far the results of two meshes differ."""
 
 import math
-from functools import lru_cache
+from threading import Lock
+
+from cachetools import LRUCache, cached
 
 from ..families.interface import MODELS
 from ..results import State
@@ -10,6 +12,8 @@ from ..solver.system import System
 
 FINEST = 4
 STATE_TOLERANCE = 3e-4
+# A scenario uses four systems, so a class's are all kept; but of the largest, only one scenario's.
+_KEPT, _FEWEST_KEPT, _SMALL = 128, 6, 8000  # the last is a `System.size` that counts as one
 _LOOK_BEYOND = 6  # a branch can fold back from beyond the strength asked about, so it is followed this much further
 
 
@@ -18,7 +22,13 @@ def build(scenario: Scenario, level: int = 0, reach: float = 0.0) -> System:
     return MODELS[scenario.model].system(scenario.structure(), level, reach)
 
 
-_system = lru_cache(maxsize=24)(build)
+def _room(system: System) -> int:
+    return min(max(system.size // _SMALL, 1), _KEPT // _FEWEST_KEPT)
+
+
+@cached(LRUCache(_KEPT, _room), lock=Lock())
+def _system(scenario: Scenario, level: int, reach: float) -> System:
+    return build(scenario, level, reach)
 
 
 def linear_system(scenario: Scenario, level: int = 0) -> System:

@@ -39,7 +39,7 @@ def reached(pairs: Iterable[tuple[int, int]], starts: Iterable[int]) -> list[int
 
 def spans(*columns: Array) -> Indices:
     """For each element, the range of the columns that are not 0 in it."""
-    active = np.not_equal(sum(columns), 0).reshape(-1, NODES, columns[0].shape[1]).any(axis=1)
+    active = (np.sum(columns, axis=0) != 0).reshape(-1, NODES, columns[0].shape[1]).any(axis=1)
     last = np.where(active.any(axis=1), active.shape[1] - active[:, ::-1].argmax(axis=1), 0)
     return np.column_stack([active.argmax(axis=1), last])
 

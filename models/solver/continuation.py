@@ -33,6 +33,7 @@ _TOLERANCE, _ITERATIONS = 1e-7, 12
 _LONGEST_CORRECTION = 2  # in logarithms
 # A step only has to land near the branch, as all that is reported is corrected again. What is left is this squared.
 _STEP_TOLERANCE, _STEP_ITERATIONS = 3e-4, 5
+_DRAWING_TOLERANCE = 2e-3  # likewise
 
 # The length of a step follows its miss: how far the branch has curved away from the tangent.
 _MAX_STEPS = 4000
@@ -121,11 +122,12 @@ def _hermite(first: Point, second: Point, share: float) -> Array:
     return first.x + share * chord + share * (1 - share) * ((1 - share) * bends[0] - share * bends[1])
 
 
-def between(image: Image, first: Point, second: Point, share: float) -> Point:
-    """The point of the branch that lies `share` of the way from one point to the next."""
+def between(image: Image, first: Point, second: Point, share: float, *, rough: bool = False) -> Point:
+    """The point of the branch that lies `share` of the way from one point to the next. A `rough` one is for drawing."""
     if share in (0, 1):
         return second if share else first
-    point = correct(image, _hermite(first, second, share), second.x - first.x)
+    tolerance = _DRAWING_TOLERANCE if rough else _TOLERANCE
+    point = correct(image, _hermite(first, second, share), second.x - first.x, tolerance=tolerance)
     if point is None:
         raise SolverError(f"The endemic state could not be found near strength {first.strength:.4g}.")
     return point

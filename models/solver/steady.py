@@ -229,7 +229,7 @@ class SteadySystem(System):
             )
             shown = min(first.strength, second.strength) < span[1] and max(first.strength, second.strength) > span[0]
             if shown and np.abs(change / scales).max() > _CHORD and np.abs(second.x - first.x).max() > _SHORTEST_CHORD:
-                middle = continuation.between(self.image, first, second, 0.5)
+                middle = continuation.between(self.image, first, second, 0.5, rough=True)
                 pending.append((middle, self.observe(middle.vector, middle.strength)))
             else:
                 done.append(pending.pop())

@@ -26,6 +26,7 @@ class System(ABC):
     Systems are cached and shared between threads, so keep them small and do not change them once built.
     """
 
+    size: int  # nodes times mixing terms, which its memory is in proportion to
     outside_source = False
     # Whether `elasticities` counts that mortality, through the population, changes contacts that are made reciprocal.
     follows_contacts = False

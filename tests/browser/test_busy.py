@@ -10,10 +10,10 @@ def turned_away(user):
 
     def answer(route):
         body = route.request.post_data_json
-        if not body["background"] or None in asked:
+        if not body["data"]["step"] or None in asked:
             return route.continue_()
         asked.append(body)
-        route.fulfill(json={"busy": True})
+        route.fulfill(json={"busy": 100})
 
     user.page.route("**/ask/diagram", answer)
     yield asked

@@ -16,7 +16,6 @@ from epilexis.callbacks.wiring import VIEWS
 Data = dict[str, Any]
 Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
-BUSY_SECONDS = (0.1, 0.3, 0.6, 1.0)  # as in gate.js
 LEAD_SECONDS = 1.5  # as in views.js
 PARTS = ("surface", "verdict", "branch", "tab", "stability", "other views", "later steps")
 _STEPS = {"live": ("surface", "verdict"), "diagram": ("branch", "stability")}
@@ -131,18 +130,17 @@ class Visitor:
 
     async def _ask(self, name: str, question: Data, step: int, record: Record) -> bool:
         """Whether another step follows. One first step is in flight at a time, and the newest waiting one wins."""
-        since, background = time.monotonic(), step > 0 and not VIEWS[name]["leads"]
+        since = time.monotonic()
         while True:
             async with asyncio.Lock() if step else self._gates[name]:
                 if self._newest.get(name) is not question:
                     return False
                 data = question | {"step": step, "carry": self._carry.get(name, {})}
-                message = {"page": self.name, "background": background}
                 waited = round(1000 * (time.monotonic() - since))
-                reply = await post(self.port, name, data, "/", self._idle, waited_ms=waited, **message)
+                reply = await post(self.port, name, data, "/", self._idle, waited_ms=waited, page=self.name)
             if not reply.get("busy"):
                 break
-            await asyncio.sleep(BUSY_SECONDS[min(record.deferrals, len(BUSY_SECONDS) - 1)] * (0.5 + random.random()))
+            await asyncio.sleep(reply["busy"] / 1000 * (0.5 + random.random()))
             record.deferrals += 1
         record.close(reply)
         self._carry[name] = reply.get("result", {}).get("carry", {})

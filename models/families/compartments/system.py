@@ -41,6 +41,7 @@ class CompartmentSystem(SteadySystem):
         self.rates: Rates = rates_of(scenario)
         self.level, self.reach, self.rank = level, reach, len(self.rates.mixing.core)
         self.at = Sampled(self.rates, _mesh(self.rates, reach).divided(2**level))
+        self.size = self.at.exposure.size
 
     @lazy
     def arrivals(self) -> Array:

@@ -61,6 +61,7 @@ class HivSystem(SteadySystem):
             raise BudgetError(TOO_DETAILED)
         self.people = mesh.weights * rates.people.density(mesh.nodes)
         self.exposure = rates.exposure(mesh.nodes)
+        self.size = self.exposure.size
         self.exposure_sum = mesh.cumulative(self.exposure)
         self._to_nodes = interpolation(kernel.mesh, mesh.nodes)
         # What λs at each node adds to u, before the partner law, and lastly to the number infected.

@@ -42,6 +42,7 @@ class SisSystem(System):
         self.base: Sampled = self.coarser.base if self.coarser else self.at
         self.mesh: Mesh = self.at.mesh
         self.equation = self.at.equation
+        self.size = self.equation.basis.size
         self._generation = Linearised(self.mesh, self.equation).next_generation
         self._exponents: dict[float, tuple[float, Mode] | None] = {}
         self._reproductions: dict[float, Mode] = {}
