@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from epilexis import cli, models
+from epilexis.models.tables import read_table
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,6 +28,15 @@ def test_the_commands_run(tmp_path, monkeypatch, capfd):
 def test_the_python_runs(capsys, page, first):
     exec(blocks(page, "python")[0], {})
     assert capsys.readouterr().out.startswith(first)
+
+
+def test_the_tutorial_prints_what_it_shows(capsys):
+    for program, shown in zip(blocks("tutorial.md", "python"), blocks("tutorial.md", "text"), strict=True):
+        exec(program, {})
+        assert capsys.readouterr().out == shown
+    found = models.fit(models.example("rubella"), read_table("survey", blocks("tutorial.md", "csv")[0].encode()).value)
+    said = "R₀ is {:.1f}, with a 95% interval of {:.1f} to {:.1f}".format(found.r0, *found.r0_interval)
+    assert said in (ROOT / "docs/tutorial.md").read_text()
 
 
 def test_every_public_name_and_scenario_key_is_in_the_manual():

@@ -62,7 +62,6 @@ def drag(page: Page) -> None:
 
 def nigeria(page: Page) -> None:
     _choose(page, "country", "Nigeria")
-    _press(page, "Set R₀ to 15 again")
     _press(page, "Vaccinate", "tab")
     _save(page, "nigeria")
 
@@ -80,6 +79,8 @@ def survey(page: Page) -> None:
     _press(page, "Upload or paste")
     page.get_by_label("Paste a table").fill(table)
     _press(page, "Fit this survey")
+    page.get_by_role("textbox", name="Susceptibility", exact=True).click()
+    _press(page, "This scenario's curve", "option")
     _save(page, "survey")
 
 

@@ -81,7 +81,7 @@ def _caveats(scenario: Scenario) -> list[Block]:
 def _by_age(scenario: Scenario, doses: list[Dose], own: bool) -> Block:
     efficacy = doses[0].efficacy
     alone = own and len(doses) == 1 and vaccination.is_one_dose(scenario, doses[0])
-    here = [(doses[0].age, doses[0].coverage)] if alone else []
+    here = [(doses[0].age, doses[0].coverage)] if alone and doses[0].coverage else []
     caveat = " ".join(vaccination_notes.on_early_doses(scenario))
     curve = vaccination.critical_by_age(scenario, efficacy=efficacy)
     return blocks.figure(vaccinate.critical(curve, efficacy, scenario.max_age, here, caveat))
