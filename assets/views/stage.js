@@ -11,7 +11,7 @@
   function showControls(paths) {
     const chosen = `:is(${paths?.map((path) => `[data-path="${CSS.escape(path)}"]`).join(", ")})`;
     const others = `#controls > :not(:has(${chosen})), #controls .section > .control:not(${chosen}, :has(${chosen}))`;
-    sheet.textContent = paths ? `${others} { display: none; }` : "";
+    sheet.textContent = paths ? `${others}, #controls:not(:has(${chosen})) { display: none; }` : "";
     root.dataset.controls = !paths ? "all" : paths.length ? "chosen" : "none";
     const above = (paths ?? []).flatMap((path) => path.split(".").map((_, last, keys) => keys.slice(0, last + 1)));
     const unfolded = Object.fromEntries(above.map((keys) => [`panel.open:${keys.join(".")}`, true]));
