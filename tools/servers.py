@@ -58,6 +58,13 @@ def _stat(pid: int) -> list[str]:
     return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
 
 
+def is_running(pid: int) -> bool:
+    """Whether any of the process's threads is using a processor, or waiting for one."""
+    with suppress(OSError):
+        return any(_stat(int(thread.name))[0] == "R" for thread in Path(f"/proc/{pid}/task").iterdir())
+    return False
+
+
 def status(pid: int, key: str) -> str:
     lines = Path(f"/proc/{pid}/status").read_text().splitlines()
     return next(line.split()[1] for line in lines if line.startswith(f"{key}:"))

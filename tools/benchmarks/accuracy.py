@@ -7,6 +7,8 @@ from pathlib import Path
 from epilexis.models import read_scenario
 from epilexis.models.analysis.report import analyse
 
+_OF_CYCLE = ("period", "mean", "min", "max")
+
 
 def main() -> None:
     errors: dict[str, list[float]] = defaultdict(list)
@@ -20,11 +22,16 @@ def main() -> None:
             pairs += [("Endemic prevalence", state["prevalence"], known["prevalence"])]
             pairs += [("Rightmost eigenvalue", complex(*state["eigenvalue"]), complex(*known["eigenvalue"]))]
         pairs += [
-            ("Seasonal mean, lowest and highest", got["cycle"][key], x) for key, x in want.get("cycle", {}).items()
+            ("The seasonal SIS's mean, lowest and highest", got["cycle"][key], x)
+            for key, x in want.get("cycle", {}).items()
         ]
-        for key in {"folds", "hopfs"} & want.get("bifurcation", {}).keys():
+        for known in want.get("cycles", []):
+            gaps = [abs(each["max"] / known["max"] - 1) for each in got["cycles"]]
+            cycle = got["cycles"][gaps.index(min(gaps))]
+            pairs += [("A cycle's period, mean, lowest and highest", cycle[key], known[key]) for key in _OF_CYCLE]
+        for key in {"folds", "hopfs", "doublings"} & want.get("bifurcation", {}).keys():
             points = zip(got["bifurcation"][key], want["bifurcation"][key], strict=True)
-            pairs += [("Strength at a fold or Hopf point", a["strength"], b["strength"]) for a, b in points]
+            pairs += [("Strength at a fold, Hopf point or doubling", a["strength"], b["strength"]) for a, b in points]
         for key in {"prevalence", "cumulative"} & want.get("trajectory", {}).keys():
             values = zip(got["trajectory"][key], want["trajectory"][key], strict=True)
             pairs += [(f"{key.capitalize()} in a run", a, b) for a, b in values]

@@ -9,23 +9,26 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from epilexis import models
 
 from tools.browser import chromium
-from tools.servers import ROOT, Server, free_port, run, serving, table, until
+from tools.servers import ROOT, Server, free_port, is_running, run, serving, table, until
 
 User = importlib.import_module("tests.browser.user").User  # by name, or mypy would want types in the tests
 PREFIX = "/class/epilexis/"
 CURVE = "transmission.susceptibility"
 LISTEN = """() => {
   window.heard = [];
-  epilexis.on("connection", () => heard.push([performance.now(), epilexis.byId("connection").innerText]));
+  const root = document.documentElement;
+  const hear = () => heard.push([performance.now(), root.hasAttribute("data-offline")]);
+  new MutationObserver(hear).observe(root, { attributeFilter: ["data-offline"] });
 }"""
 NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx") or ""
+_WORKING_SECONDS = 0.004  # longer than a worker's idle wakings
 
 
 @contextmanager
@@ -41,29 +44,19 @@ def nginx(replicas: list[Server], folder: Path) -> Iterator[Server]:
     )
     (folder / "nginx.conf").write_text(main)
     folder.chmod(0o755)
-    program = NGINX
-    with serving([program, "-p", str(folder), "-c", "nginx.conf", "-e", "errors"], port) as proxy:
+    with serving([NGINX, "-p", str(folder), "-c", "nginx.conf", "-e", "errors"], port) as proxy:
         yield proxy
 
 
-def _sockets(pid: int) -> int:
-    with suppress(OSError):
-        return sum(os.readlink(path).startswith("socket:") for path in Path(f"/proc/{pid}/fd").iterdir())
-    return 0
-
-
 def strike(replica: Server, kill: Callable[[int], None]) -> None:
-    """Kills while a worker holds a request, since nobody would notice the death of an idle one."""
-    idle, end = {pid: _sockets(pid) for pid in replica.workers}, time.monotonic() + 30
+    """Kills while a worker is at work on a request, since nobody would notice the death of an idle one."""
+    workers, end = replica.workers, time.monotonic() + 30
     while time.monotonic() < end:
-        for pid, count in idle.items():
-            if _sockets(pid) > count:
-                time.sleep(0.005)
-                os.kill(pid, signal.SIGSTOP)
-                if _sockets(pid) > count:
-                    return kill(pid)
-                os.kill(pid, signal.SIGCONT)
-        time.sleep(0.002)
+        for pid in filter(is_running, workers):
+            time.sleep(_WORKING_SECONDS)
+            if is_running(pid):
+                return kill(pid)
+        time.sleep(_WORKING_SECONDS / 2)
     raise TimeoutError("No request reached this replica.")
 
 
@@ -84,7 +77,7 @@ def drag_through(user: Any, replica: Server, kill: Callable[[int], None], down: 
     drawn = user.scenario()
     mouse.up()
     heard = user.wait().page.evaluate("heard")
-    said = [at for at, text in heard if "Reconnecting" in text]
+    said = [at for at, offline in heard if offline]
     back = next((at for at, _ in heard if said and at > said[-1]), math.nan)
     right = math.isclose(
         user.r0, models.summarise(models.read_scenario(drawn), stability=False).threshold.r0, rel_tol=5e-3
@@ -93,7 +86,7 @@ def drag_through(user: Any, replica: Server, kill: Callable[[int], None], down: 
     kept = user.scenario() == drawn != before
     user.page.keyboard.press("Control+z")
     kept &= user.wait().scenario() == before
-    return [bool(said), (back - said[0]) / 1000 if said else math.nan, right and current and not heard[-1][1], kept]
+    return [bool(said), (back - said[0]) / 1000 if said else math.nan, right and current and back > 0, kept]
 
 
 def main() -> int:

@@ -27,6 +27,12 @@ class Posted(NamedTuple):
     budget: float  # seconds of work that it may have
 
 
+def _with_value(dependency: Data, values: dict[str, Any]) -> Data:
+    """Dash keeps an id that is a dictionary as text."""
+    id = dependency["id"]
+    return dependency | {"id": json.loads(id) if id.startswith("{") else id, "value": values.get(id)}
+
+
 def _callback(name: str, budget: float, trigger: str, values: dict[str, Any], inputs: Any = None) -> Posted:
     """As Dash's renderer posts the callback whose input's id holds `trigger`. `values` are by component."""
     app.server.test_client().get("/")  # Dash takes up its callbacks at the first request
@@ -35,7 +41,7 @@ def _callback(name: str, budget: float, trigger: str, values: dict[str, Any], in
         for key, known in app.callback_map.items()
         if "callback" in known and trigger in str(known["inputs"])
     )
-    filled = {part: [each | {"value": values.get(each["id"])} for each in known[part]] for part in ("inputs", "state")}
+    filled = {part: [_with_value(each, values) for each in known[part]] for part in ("inputs", "state")}
     declared = known["output"]
     outputs = [each.to_dict() for each in declared] if isinstance(declared, list) else declared.to_dict()
     message = filled | {"output": key, "outputs": outputs, "changedPropIds": []} | (inputs or {})

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ...numerics.compiled import compiled, inner
 from ...numerics.curves import Array
+from ...numerics.vectors import add_scaled, dot
 
 Indices = NDArray[np.int64]
 
@@ -94,20 +95,6 @@ class Record(NamedTuple):
 
 
 @inner
-def _dot(first: Array, second: Array) -> float:
-    total = 0.0
-    for k in range(len(first)):
-        total += first[k] * second[k]
-    return total
-
-
-@inner
-def _add(target: Array, factor: float, values: Array) -> None:
-    for k in range(len(target)):
-        target[k] += factor * values[k]
-
-
-@inner
 def _force(cells: Cells, contacts: Contacts, state: Array, season: float, force: Array, terms: Array) -> None:
     """λ in each cell, once for the means and once for the leavers."""
     count = len(cells.people)
@@ -116,13 +103,13 @@ def _force(cells: Cells, contacts: Contacts, state: Array, season: float, force:
         force[c] = 0.0
     for k in cells.infected:
         if cells.infectiousness[k]:
-            _add(infectious, cells.infectiousness[k], state[k])
+            add_scaled(infectious, cells.infectiousness[k], state[k])
     for k in range(len(terms)):
         low, high = contacts.support[k, 0], contacts.support[k, 1]
-        terms[k] = _dot(contacts.pressure[k, low:high], infectious[low:high])
+        terms[k] = dot(contacts.pressure[k, low:high], infectious[low:high])
     for k in range(len(terms)):
         low, high = contacts.support[k, 0], contacts.support[k, 1]
-        _add(spread[low:high], _dot(contacts.core[k], terms), contacts.exposure[k, low:high])
+        add_scaled(spread[low:high], dot(contacts.core[k], terms), contacts.exposure[k, low:high])
     amplitude, external = cells.amplitude, cells.external
     for c in range(count):
         spread[c] = infectious[c] = spread[c] * (1 + season * amplitude[c]) + external[c]
@@ -135,7 +122,7 @@ def _ageing(cells: Cells, state: Array, slope: Array, newborn: Array) -> None:
     for k in range(len(newborn)):
         newborn[k] = k == 0
     for rule in range(len(cells.born)):
-        share = cells.born[rule] * _dot(cells.parents, state[cells.births[rule, 0]])
+        share = cells.born[rule] * dot(cells.parents, state[cells.births[rule, 0]])
         newborn[0] -= share
         newborn[cells.births[rule, 1]] += share
     for k in range(len(newborn)):
@@ -182,8 +169,8 @@ def _steps_a_year(cells: Cells, pace: Pace, state: Array, slope: Array, force: A
     """Enough for stability, and to follow the growth of the infected, the loss of susceptibles and their waves."""
     growth = strongest = 0.0
     for k in cells.infected:
-        size = _dot(cells.people, state[k]) + _MINOR * prevalence + 1e-300
-        growth = max(growth, abs(_dot(cells.people, slope[k])) / size)
+        size = dot(cells.people, state[k]) + _MINOR * prevalence + 1e-300
+        growth = max(growth, abs(dot(cells.people, slope[k])) / size)
     for c in range(len(pace.exposed)):
         strongest = max(strongest, force[c] * pace.exposed[c])
     growth, waves = min(growth, pace.growth), math.sqrt(strongest * pace.decay)
@@ -226,8 +213,8 @@ def _lift(cells: Cells, state: Array, tally: Array) -> float:
     """Rescales the infected in a deep trough, and returns prevalence as it is then carried."""
     prevalence = 0.0
     for k in cells.infected:
-        prevalence += _dot(cells.people, state[k])
-    if 0 < prevalence < _DEEP and _dot(cells.people, cells.external) == 0:
+        prevalence += dot(cells.people, state[k])
+    if 0 < prevalence < _DEEP and dot(cells.people, cells.external) == 0:
         change = 1
     elif tally[_LIFTS] and prevalence > _SHALLOW:
         change = -1
@@ -262,7 +249,7 @@ def _refill(cells: Cells, tick: int, state: Array) -> None:
 @inner
 def _measure(cells: Cells, rows: Array, units: Array, totals: Array) -> None:
     for k in range(len(rows)):
-        totals[k] = units[k] * _dot(cells.people, rows[k])
+        totals[k] = units[k] * dot(cells.people, rows[k])
 
 
 @inner
@@ -288,7 +275,7 @@ def _sample(record: Record, totals: Array, time: float, step: float, end: float)
 @inner
 def _close_column(cells: Cells, record: Record, sums: Array) -> None:
     """Adds the column's cells to the rows of the surfaces that they lie in, and empties them."""
-    record.tally[_CASES] += _dot(cells.people, record.column[-1])
+    record.tally[_CASES] += dot(cells.people, record.column[-1])
     for k in range(len(sums)):
         rows, column = sums[k], record.column[k]
         for piece in range(len(record.weights)):
@@ -300,10 +287,10 @@ def _close_column(cells: Cells, record: Record, sums: Array) -> None:
 @inner
 def _integrate(stage: int, step: float, trial: Array, cases: Array, units: Array, column: Array) -> None:
     """Adds a stage to the column's integrals: by Runge–Kutta's weights for new infections, the midpoint for shares."""
-    _add(column[-1], units[-1] * step * (1 / 3 if 0 < stage < 3 else 1 / 6), cases)
+    add_scaled(column[-1], units[-1] * step * (1 / 3 if 0 < stage < 3 else 1 / 6), cases)
     if stage == 2:
         for k in range(len(trial)):
-            _add(column[k], units[k] * step, trial[k])
+            add_scaled(column[k], units[k] * step, trial[k])
 
 
 @compiled
@@ -348,7 +335,7 @@ def advance(
                 sampled = record.times[int(record.tally[_SAMPLED])] < end
                 if sampled:
                     _measure(cells, state, units, totals[4])
-                    totals[4, -1] = record.tally[_CASES] + _dot(cells.people, record.column[-1])
+                    totals[4, -1] = record.tally[_CASES] + dot(cells.people, record.column[-1])
             if sampled:
                 _measure(cells, slope, units, totals[stage])
             _integrate(stage, step, now, slope[-1], units, record.column)

@@ -17,6 +17,7 @@ from ...numerics import work
 from ...numerics.compiled import compiled, inner
 from ...numerics.curves import Array
 from ...numerics.mesh import DERIVATIVE, INFLOW, NODES, OUTFLOW
+from ...numerics.vectors import add_scaled, dot
 
 STABLE = 3.4  # the largest rate × step allowed; the explicit method's own limit is 4.2
 
@@ -113,14 +114,6 @@ class Record:
 
 
 @inner
-def _dot(first: Array, second: Array) -> float:
-    total = 0.0
-    for n in range(len(first)):
-        total += first[n] * second[n]
-    return total
-
-
-@inner
 def _sweep(inverse: Array, free: Array, source: Array, out: Array) -> None:
     entering = 0.0
     for element in range(len(free)):
@@ -162,7 +155,7 @@ def _age_explicitly(equation: Equation, source: Array, value: Array, ageing: Arr
     """The first stage, whose value is known."""
     for n in range(len(value)):
         value[n] = source[n]
-    infants, entering = _dot(equation.births, value), 0.0
+    infants, entering = dot(equation.births, value), 0.0
     for element in range(len(equation.widths)):
         first, leaving = NODES * element, 0.0
         for i in range(NODES):
@@ -177,7 +170,7 @@ def _age_explicitly(equation: Equation, source: Array, value: Array, ageing: Arr
 @inner
 def _add_births(births: Array, newborn: Array, implicit: float, source: Array, value: Array, ageing: Array) -> None:
     """Completes an implicit stage, once `value` has been swept from `source`."""
-    infants = _dot(births, value)
+    infants = dot(births, value)
     for n in range(len(value)):
         value[n] += infants * newborn[n]
         ageing[n] = (value[n] - source[n]) / implicit
@@ -196,7 +189,7 @@ def _force(equation: Equation, now: float, value: Array, spare: Array, sent: Arr
             total += basis[k, node] * spare[node]
         sent[k] = total
     for k in range(len(sent)):
-        total = _dot(equation.core[k], sent)
+        total = dot(equation.core[k], sent)
         for node in range(support[k, 0], support[k, 1]):
             force[node] += total * basis[k, node]
     for n in range(len(value)):
@@ -231,22 +224,16 @@ def _largest(values: Array) -> float:
 
 
 @inner
-def _add(target: Array, factor: float, values: Array) -> None:
-    for n in range(len(target)):
-        target[n] += factor * values[n]
-
-
-@inner
 def _note(
     people: Array, number: int, every: int, scale: float, growth: float, value: Array, gain: Array, series: Array,
     fields: Array,
 ) -> None:  # fmt: skip
     """Fills in the `Record` at the start of a step."""
-    share = _dot(people, value)
+    share = dot(people, value)
     series[0, number] = scale
     series[1, number] = scale + math.log(max(share, 1e-12))
     series[2, number] = growth
-    series[3, number] = _dot(people, gain) / max(share, 0.5)
+    series[3, number] = dot(people, gain) / max(share, 0.5)
     if every and number % every == 0:
         for n in range(len(value)):
             fields[0, number // every, n] = value[n]
@@ -265,7 +252,7 @@ def _advance(
     rates = _Rates(np.empty(size), np.empty(size), np.empty(size), np.empty(size))
     sent, shift, implicit = np.empty(len(equation.core)), np.zeros(rows), _DIAGONAL * step
     _sweep(inverse, free, implicit * equation.born, newborn)
-    newborn /= 1 - _dot(equation.births, newborn)
+    newborn /= 1 - dot(equation.births, newborn)
     for number in range(steps + 1):
         for stage in range(_STAGES if number < steps else 1):
             elapsed = step * _WHEN[stage]
@@ -285,12 +272,12 @@ def _advance(
                     fastest = _largest(rates.loss)
                     if fastest * step > limit:
                         return False
-                    growth = (_dot(people, aged) + _dot(people, reacted)) / max(_dot(people, value), 0.5)
+                    growth = (dot(people, aged) + dot(people, reacted)) / max(dot(people, value), 0.5)
                     shift[row] = min(max(growth, -STABLE / step), (STABLE + 0.4) / step - fastest)
                     if row == 0:
                         _note(people, number, every, scales[0], growth, value, rates.gain, series, fields)
-                        _add(cases, level / steps if number < steps else 0.0, rates.gain)
-                _add(reacted, -shift[row], value)
+                        add_scaled(cases, level / steps if number < steps else 0.0, rates.gain)
+                add_scaled(reacted, -shift[row], value)
         for row in range(rows if number < steps else 0):
             _gather(_STAGES, step, shapes[row], ageing[row], reacting[row], source)
             scales[row] += shift[row] * step + _normalise(people, source, shapes[row])

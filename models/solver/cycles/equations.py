@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ...numerics.compiled import compiled, inner
 from ...numerics.curves import Array
 from ...numerics.mesh import DERIVATIVE, INFLOW, NODES, OUTFLOW
+from ...numerics.vectors import add_scaled, dot
 
 _ROWS = tuple(tuple(row) for row in [*DERIVATIVE.tolist(), OUTFLOW.tolist()])  # constants to the compiler
 _1, _2, _3, _4 = np.arange(1, NODES, dtype=np.uint64)
@@ -57,20 +58,6 @@ def supports(basis: Array) -> NDArray[np.int64]:
 
 
 @inner
-def _dot(first: Array, second: Array) -> float:
-    total = 0.0
-    for k in range(len(first)):
-        total += first[k] * second[k]
-    return total
-
-
-@inner
-def _add(target: Array, factor: float, values: Array) -> None:
-    for k in range(len(target)):
-        target[k] += factor * values[k]
-
-
-@inner
 def _clear(values: Array) -> None:
     for k in range(len(values)):
         values[k] = 0.0
@@ -81,12 +68,12 @@ def _headcount(model: Equations, state: Array) -> tuple[float, float]:
     """The infected and the living, as shares of the population that there would be without infection."""
     infected = 0.0
     for row in range(model.infected):
-        infected += model.counted[row] * _dot(model.people, state[row])
+        infected += model.counted[row] * dot(model.people, state[row])
     if model.saturation == 0 and model.scarcity == 1:
         return infected, 1.0
     living = infected
     for row in range(model.infected, len(state)):
-        living += model.counted[row] * _dot(model.people, state[row])
+        living += model.counted[row] * dot(model.people, state[row])
     return infected, living
 
 
@@ -95,16 +82,16 @@ def _find_force(model: Equations, state: Array, strength: float, season: float, 
     _clear(force)
     for row in range(model.infected):
         if model.infectiousness[row] != 0:
-            _add(force, model.infectiousness[row], state[row])
+            add_scaled(force, model.infectiousness[row], state[row])
     for k in range(len(sums)):
         low, high = model.support[k, 0], model.support[k, 1]
-        sums[k] = _dot(model.pressure[k, low:high], force[low:high])
+        sums[k] = dot(model.pressure[k, low:high], force[low:high])
     living = _headcount(model, state)[1] if model.saturation else 1.0
     contact = strength / (model.scarcity + model.saturation * living)
     _clear(force)
     for k in range(len(sums)):
         low, high = model.support[k, 0], model.support[k, 1]
-        _add(force[low:high], contact * _dot(model.core[k], sums), model.exposure[k, low:high])
+        add_scaled(force[low:high], contact * dot(model.core[k], sums), model.exposure[k, low:high])
     swing, external = model.swing, model.external
     for node in range(len(force)):
         force[node] = force[node] * (1 + season * swing[node]) + external[node]
@@ -136,7 +123,7 @@ def _find_slope(model: Equations, state: Array, force: Array, slope: Array) -> N
         born = model.newborn[row]
         for parent in range(len(state)):
             if model.inheritance[row, parent] != 0:
-                born += model.inheritance[row, parent] * _dot(model.parents, state[parent])
+                born += model.inheritance[row, parent] * dot(model.parents, state[parent])
         _age(model.widths, state[row], born, slope[row])
     for term in range(len(model.terms)):
         target, source, rate = slope[model.terms[term, 0]], state[model.terms[term, 1]], model.rates[term]
