@@ -1,12 +1,10 @@
 """`epilexis serve`"""
 
 import argparse
-import ctypes
 import errno
 import gc
 import math
 import os
-import platform
 import signal
 import socket
 import sys
@@ -65,12 +63,6 @@ def _serve(server: Any, listener: socket.socket, workers: int) -> None:
         )
 
 
-def _share_one_heap() -> None:
-    """glibc gives each thread a heap, and each then keeps as much memory as its largest request took."""
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(-8, 1)  # M_ARENA_MAX
-
-
 def run(args: argparse.Namespace) -> None:
     from ..models import InputError
 
@@ -80,7 +72,6 @@ def run(args: argparse.Namespace) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     listener = _listen(args.host, args.port)
     print("Starting. If the solver is not compiled yet, this takes about a minute.", file=sys.stderr, flush=True)
-    _share_one_heap()
     # Loaded before the workers are forked, so that they share it and a replacement is ready at once.
     from ..app import server
     from ..hosting import url_prefix

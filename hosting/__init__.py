@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from .. import models
 from ..models.catalogue import examples
-from . import delivery, guards
+from . import delivery, guards, memory
 
 
 def url_prefix() -> str:
@@ -55,6 +55,7 @@ def harden(app: Dash) -> None:
     threadpool_limits(1)
     guards.install(app)
     delivery.install(app, prefix)
+    memory.install(app.server)
     _add_routes(app.server, prefix)
 
     @app.server.after_request

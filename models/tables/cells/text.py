@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import io
 import re
 from functools import lru_cache
 from itertools import pairwise
@@ -21,6 +20,7 @@ _BOMS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "big5", "cp949", "koi8_r"]
+_LINE = re.compile(r".*\n|.+")
 _SEPARATORS = "\t;,|"
 _STEADY_BONUS = 3  # a separator on nearly every line beats one that finds a few more numbers
 _SPACE_PENALTY = 0.75  # spaces also find the numbers in titles and labels, so they must win clearly
@@ -67,7 +67,8 @@ def decode(data: bytes) -> tuple[str, str | None]:
 
 
 def _delimited(text: str, separator: str) -> Rows:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    lines = (found[0] for found in _LINE.finditer(text))  # a StringIO would hold four bytes for each character
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     cleaned = lru_cache(maxsize=None)(clean)  # Labels repeat, and then share their memory too.
     rows, line = [], 1
     try:
