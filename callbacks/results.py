@@ -1,4 +1,4 @@
-"""The view that leads all others: the headline and the surface, then the headline with stability, then its cycles."""
+"""The view that leads all others: the headline and a draft surface; then stability, a finer surface and cycles."""
 
 from dataclasses import replace
 from typing import Any
@@ -54,7 +54,7 @@ def _surface(scenario: Scenario, request: Request, *, draft: bool) -> tuple[Upda
         "surface": {"data-failed": False},
         "surface-tools": {"children": tools},
         "run-messages": {"children": results.warnings(warnings)},
-    }, {"notes": list(run.notes), "rough": run.error > TOLERANCE}
+    }, {"notes": list(run.notes), "rough": draft and run.error > TOLERANCE}
 
 
 def _first(scenario: Scenario, request: Request) -> Step:
@@ -75,12 +75,22 @@ def _of_cycles(shown: Block) -> Updates:
     return {"headline-cycle": {"children": shown}}
 
 
-def _verdict(scenario: Scenario, request: Request) -> Step:
-    """Stability, and a surface finer than the draft, are too slow to follow a drag."""
-    updates, carry = _surface(scenario, request, draft=False) if request.carry.get("rough") else ({}, request.carry)
-    updates |= results.headline_updates(models.summarise(scenario, eigenvalues=False), _run_notes(carry), judged=True)
-    searching = may_cycle(scenario)
-    return Step(updates | _of_cycles(cycles.waiting() if searching else None), carry, 0 if searching else 1)
+def _judged(scenario: Scenario, carry: dict[str, Any]) -> Updates:
+    return results.headline_updates(models.summarise(scenario, eigenvalues=False), _run_notes(carry), judged=True)
+
+
+def _verdict(scenario: Scenario, carry: dict[str, Any]) -> Step:
+    """Stability is too slow to follow a drag."""
+    updates, searching = _judged(scenario, carry), may_cycle(scenario)
+    finished = not searching and not carry.get("rough")
+    return Step(updates | _of_cycles(cycles.waiting() if searching else None), carry, float(finished))
+
+
+def _refined(scenario: Scenario, request: Request) -> Step:
+    updates, carry = _surface(scenario, request, draft=False)
+    if _run_notes(carry) != _run_notes(request.carry):
+        updates |= _judged(scenario, carry)
+    return Step(updates, carry, 0 if may_cycle(scenario) else 1)
 
 
 def _run_notes(carry: dict[str, Any]) -> list[str]:
@@ -116,6 +126,10 @@ def _refuse(error: Refusal, request: Request) -> Updates:
 @once_for_examples
 def live(request: Request) -> Step | Updates:
     scenario = request.scenario()
-    if request.step < 2:
-        return (_verdict if request.step else _first)(scenario, request)
+    if request.step == 0:
+        return _first(scenario, request)
+    if request.step == 1:
+        return _verdict(scenario, request.carry)
+    if request.carry.get("rough"):
+        return _refined(scenario, request)
     return _of_cycles(cycles.headline(scenario, models.cycles(scenario)))

@@ -147,7 +147,7 @@ def searched(scenario: Scenario, runs: int = len(_KICKS)) -> Searched | None:
 
 def may_cycle(scenario: Scenario) -> bool:
     """Whether `cycles` has anything to search for. This is quick."""
-    return bool(MODELS[scenario.model].dynamics) and scenario.strength > 0 and _centre(essentials(scenario)) is not None
+    return bool(MODELS[scenario.model].dynamics) and scenario.strength > 0 and _centre(scenario) is not None
 
 
 def swings(scenario: Scenario, thorough: bool = False) -> list[Swing]:
