@@ -12,6 +12,7 @@ from ..layouts.shell import EXPLORE
 from ..models import InputError, Scenario, SolverError
 from ..models.analysis.cycles import may_cycle
 from ..models.results import Run
+from ..models.scenario.base import Endemic
 from .memory import once_for_examples
 from .wiring import Rank, Refusal, Request, Step, Updates, explain, view
 
@@ -19,6 +20,8 @@ from .wiring import Rank, Refusal, Request, Step, Updates, explain, view
 DRAFT_TOLERANCE, TOLERANCE = 0.1, 0.02
 # How long to refine it for. The headline waits for the run, so a stubborn one is shown with its error instead.
 DRAFT_SECONDS, SECONDS = 0.08, 0.7
+# Finding a cycle takes several times as long as a drag can spare.
+_STAND_IN = "Until its cycle has been found, this run starts from the endemic state."
 _STRENGTH_REACH = 5  # the strength's slider runs to this many times the threshold
 
 
@@ -39,8 +42,9 @@ def surface_map(run: Run, options: Request) -> Figure:
 
 def _surface(scenario: Scenario, request: Request, *, draft: bool) -> tuple[Updates, dict[str, Any]]:
     """The updates; and to carry, the run's notes and whether it is still to be refined."""
+    stands_in = draft and isinstance(scenario.initial, Endemic) and scenario.initial.origin == "cycle"
     try:
-        run = surface_run(scenario, draft)
+        run = surface_run(scenario.replace({"initial.from": "endemic"}) if stands_in else scenario, draft)
     except SolverError as error:  # the headline still stands
         message = blocks.notice(f"The run over time is not shown. {error}", "error")
         return {"run-messages": {"children": message}, "surface": {"data-failed": True}}, {}
@@ -49,12 +53,12 @@ def _surface(scenario: Scenario, request: Request, *, draft: bool) -> tuple[Upda
     # 3D takes half a second to paint, so the map stands in during a drag.
     form = "profile" if pressed["profile"] else "3d" if pressed["3d"] and not request.dragging else "map"
     tools = results.surface_tools(quantity, list(run.surfaces), pressed, flat["layout"]["meta"]["cropped"])
-    warnings = () if draft and run.error <= DRAFT_TOLERANCE else run.warnings
+    messages = results.warnings(() if draft and run.error <= DRAFT_TOLERANCE else run.warnings)
     return results.surface_updates(flat, form, quantity) | {
         "surface": {"data-failed": False},
         "surface-tools": {"children": tools},
-        "run-messages": {"children": results.warnings(warnings)},
-    }, {"notes": list(run.notes), "rough": draft and run.error > TOLERANCE}
+        "run-messages": {"children": [blocks.notice(_STAND_IN, "note")] if stands_in else messages},
+    }, {"notes": list(run.notes), "rough": stands_in or (draft and run.error > TOLERANCE)}
 
 
 def _first(scenario: Scenario, request: Request) -> Step:

@@ -79,3 +79,15 @@ def test_no_request_raises(view):
     for request in [*JUNK, *odd_options, *(good | {key: rng.choice(JUNK)} for key in good for _ in range(2))]:
         reply = wiring.respond(view, request)
         assert "result" in reply or reply["error"]["message"]
+
+
+def test_a_run_that_starts_on_a_cycle_has_a_labelled_stand_in_until_the_hand_rests():
+    scenario = examples()["measles-school-terms"].data
+    draft = asked("live", scenario=scenario, dragging=True)
+    assert "starts from the endemic state" in json.dumps(draft["updates"]["run-messages"])
+    verdict = asked("live", scenario=scenario, step=1, carry=draft["carry"])
+    refined = asked("live", scenario=scenario, step=2, carry=verdict["carry"])
+    assert refined["updates"]["run-messages"] == {"children": []}
+    assert refined["updates"]["surface-map"] != draft["updates"]["surface-map"]
+    last = asked("live", scenario=scenario, step=3, carry=refined["carry"])
+    assert "every 2 years" in json.dumps(last["updates"]) and not last["more"]
