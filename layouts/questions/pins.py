@@ -21,7 +21,10 @@ MANAGER = html.Div(
     [
         html.Div(
             [
-                dmc.TextInput(id="pin-name", size="xs", value="", **attributes(aria_label="Name for this scenario")),
+                # Without `debounce` the text is sent a moment after each key, so a quick Enter would overtake it.
+                dmc.TextInput(
+                    id="pin-name", size="xs", value="", debounce=True, **attributes(aria_label="Name for this scenario")
+                ),
                 html.Button("Pin", id="pin-button", type="button", className="chip primary"),
             ],
             className="pin-row",
