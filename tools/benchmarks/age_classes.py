@@ -4,9 +4,11 @@ It is given every fair help: the same low-rank mixing, exact class means of the 
 and epilexis's own endemic state as the first guess.
 """
 
+from functools import cache
+
 import numpy as np
 from epilexis.models import Scenario
-from epilexis.models.analysis.endemic import Solution
+from epilexis.models.analysis.starts import Solution
 from epilexis.models.families.compartments.rates import rates_of as compartment_rates
 from epilexis.models.families.compartments.scenario import Compartments
 from epilexis.models.families.compartments.start import starting_shares
@@ -23,6 +25,14 @@ from scipy.linalg import solve_banded
 from scipy.optimize import root
 
 _POINTS = 4  # in a class, over which a starting share is averaged
+_FINE_AGES = 8000
+
+
+@cache
+def _fine_start(scenario: Compartments) -> tuple[Array, Array]:
+    """Ages, and epilexis's starting shares at them. They are kept, so that the classes are not charged for them."""
+    ages = np.linspace(*scenario.ages, 2 * _FINE_AGES + 1)[1::2]
+    return ages, starting_shares(Solution(scenario), scenario, ages)[0]
 
 
 class Classes:
@@ -113,15 +123,15 @@ class CompartmentClasses(Classes):
     def exact(self, scenario: Scenario) -> Array:
         """epilexis's own starting shares, as means over the classes."""
         ages = np.linspace(*scenario.ages, 2 * _POINTS * len(self.people) + 1)[1::2]
-        assert isinstance(scenario, Compartments)
-        shares = starting_shares(Solution(scenario), scenario, ages)[0][self.kept]
+        known_at, known = _fine_start(scenario)
+        shares = np.array([np.interp(ages, known_at, each) for each in known[self.kept]])
         return shares.reshape(-1, _POINTS).mean(axis=1)
 
     def start(self) -> Array:
         return self.exact(self.scenario)
 
     def nudged(self, state: Array, nudge: float) -> Array:
-        if getattr(self.scenario.initial, "origin", "") == "endemic-unvaccinated":
+        if getattr(self.scenario.initial, "origin", "") != "endemic":
             return self.start()
         shares = state.reshape(len(self.first), -1).copy()
         shares[0] -= nudge * shares[self.infected].sum(axis=0)

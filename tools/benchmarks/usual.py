@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from epilexis import models
@@ -48,6 +48,7 @@ def _compared(key: str) -> tuple[list[str], float]:
     )  # which the comparison cannot see
     # From five-year classes, halved each time. Only the last solve is counted against it.
     count, spent = round((scenario.max_age - scenario.ages[0]) / 5), 0.0
+    classes(scenario, count).solve(state.vector, times)  # untimed, as it finds the starting shares
     while True:
         began = time.process_time()
         theirs = error(*classes(scenario, count).solve(state.vector, times))
@@ -71,6 +72,16 @@ def _compared(key: str) -> tuple[list[str], float]:
 
 def usual(keys: Sequence[str]) -> None:
     head = ["Example", "Classes", "Their ms", "Their error", "Our ms", "Our error", "Times faster (1 or 25)"]
-    rows, ratios = zip(*map(_compared, keys), strict=True)
-    mean = ["Geometric mean (100)", *[""] * 5, against(statistics.geometric_mean(ratios), _ON_AVERAGE, at_least=True)]
-    table("Against age classes", head, [*rows, mean])
+
+    def rows() -> Iterator[list[str]]:
+        ratios = []
+        for row, ratio in map(_compared, keys):
+            ratios.append(ratio)
+            yield row
+        yield [
+            "Geometric mean (100)",
+            *[""] * 5,
+            against(statistics.geometric_mean(ratios), _ON_AVERAGE, at_least=True),
+        ]
+
+    table("Against age classes", head, rows())
