@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 PLACES = 8
-THREADS = PLACES + 4  # the others say "busy", and serve files and the health check
+THREADS = PLACES + 32  # the others say "busy", serve files, or wait for a distant client to close its connection
 COMPANY = 2
 LULL_SECONDS = 0.5  # a page is active while a request of its is at work, and for this long after an edit
 OVERDUE_SECONDS = 4.0  # of being turned away, after which slow work counts as ordinary, so that it is never starved
@@ -26,7 +26,7 @@ class Rank(IntEnum):
     SLOW = 2  # whatever fills in afterwards: if no other page is active
 
 
-_PAUSE_MS = {Rank.URGENT: 20, Rank.ORDINARY: 120, Rank.SLOW: 600}  # for each active page
+_PAUSE_MS = {Rank.URGENT: 20, Rank.ORDINARY: 120, Rank.SLOW: 600}  # for each request at work and recent edit
 _LONGEST_PAUSE_MS = 2500
 
 
@@ -59,7 +59,7 @@ class Admission:
 
     def pause_ms(self, job: Job) -> int:
         """How long a job that was turned away should wait. Saying "busy" is work too, so longer in a crowd."""
-        return min(_PAUSE_MS[job.rank] * (1 + len(self._edited)), _LONGEST_PAUSE_MS)
+        return min(_PAUSE_MS[job.rank] * (len(self._running) + len(self._edited)), _LONGEST_PAUSE_MS)
 
     @contextmanager
     def place(self, job: Job) -> Iterator[bool]:

@@ -139,8 +139,10 @@ def _arrows(history: Compartments, places: dict[str, complex]) -> list[Arrow]:
     ]
 
 
-def _stroke(line: Any, height: float) -> dict[str, str]:
+@lru_cache(maxsize=256)
+def _stroke(points: tuple[complex, ...], height: float) -> dict[str, str]:
     """The style that draws an arrow in the element's own colour, and makes only its surroundings clickable."""
+    line = np.array(points)
     along = np.gradient(line) / abs(np.gradient(line))
     barbs = line[-1] - _HEAD * along[-1] * np.array([1 + 0.7j, 0, 1 - 0.7j])
     path = "".join(
@@ -178,7 +180,7 @@ def diagram(history: Compartments, chosen: list[str], choosing: Callable[[str], 
         )
     for arrow in arrows:
         path = f"flows.{arrow.flow}"
-        style, kind = _stroke(arrow.line - 1j * top, height), "arrow chosen" if path in chosen else "arrow"
+        style, kind = _stroke(tuple(arrow.line - 1j * top), height), "arrow chosen" if path in chosen else "arrow"
         lines.append(html.Div(className=kind, style=style, title=arrow.name, **inputs.data(edit=choosing(path))))
         told = inputs.aria(pressed=path in chosen, label=arrow.name)
         buttons.append(
