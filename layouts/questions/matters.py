@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
+from scipy.integrate import trapezoid
 
 from ...models import Scenario
 from ...models.analysis.inputs import settings
@@ -37,7 +38,7 @@ def _drawable(scenario: Scenario, by_age: ByAge) -> list[tuple[str, About, Array
         for each in settings(scenario).values()
         if each.path in by_age
         and not isinstance(each.value, Doses)
-        and np.trapezoid(np.abs(by_age[each.path][1]), by_age[each.path][0]) >= NEGLIGIBLE
+        and trapezoid(np.abs(by_age[each.path][1]), by_age[each.path][0]) >= NEGLIGIBLE
     ]
 
 

@@ -5,6 +5,7 @@ import pytest
 from epilexis.models import BudgetError, Scenario, example, simulate, summarise, with_r0
 from epilexis.models.analysis import endemic, systems
 from epilexis.models.scenario.demography import population
+from scipy.integrate import trapezoid
 from scipy.optimize import brentq
 
 
@@ -150,9 +151,7 @@ def test_elasticities_match_finite_differences(rough, path):
     x, density = systems.linear_system(with_factor(0), 1).elasticities(rough.strength)[path]
     before, after = (np.log(systems.linear_system(with_factor(size)).r0(1)) for size in (-1e-3, 1e-3))
     assert (np.diff(x) > 0).all()
-    assert np.trapezoid(density * shape[np.searchsorted(at, x) - 1], x) == pytest.approx(
-        (after - before) / 2e-3, abs=3e-4
-    )
+    assert trapezoid(density * shape[np.searchsorted(at, x) - 1], x) == pytest.approx((after - before) / 2e-3, abs=3e-4)
 
 
 def test_cases_add_up_to_the_incidence_of_a_run_at_rest(rough):

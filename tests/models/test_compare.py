@@ -7,6 +7,7 @@ from epilexis.models.analysis.compare import compare, mixings
 from epilexis.models.analysis.inputs import counterpart, differing
 from epilexis.models.analysis.vaccination import critical_by_age, harm, with_dose
 from epilexis.models.scenario.schedules import scaled
+from scipy.integrate import trapezoid
 
 
 def rows(found):
@@ -110,4 +111,4 @@ def test_the_death_rates_curve_adds_up_to_its_rank_or_is_left_out(key, kind):
     else:
         age, density = found.by_age["mortality"]
         ranked = {path: value for path, _, value in found.ranked}
-        assert np.trapezoid(density, age) == pytest.approx(ranked["mortality"], abs=1e-3)
+        assert trapezoid(density, age) == pytest.approx(ranked["mortality"], abs=1e-3)

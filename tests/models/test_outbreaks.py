@@ -8,6 +8,7 @@ from epilexis.layouts.outbreak import words
 from epilexis.models import InputError, example, summarise
 from epilexis.models.analysis.outbreaks import outbreak
 from epilexis.models.scenario import countries
+from scipy.integrate import trapezoid
 from scipy.optimize import brentq
 
 DAY = words.UNITS["day"]
@@ -42,7 +43,7 @@ def test_size_peak_and_reproduction_number_have_their_closed_forms(even, immune)
     assert course.infected.max() / 1e6 == pytest.approx(left - (1 + np.log(2 * left)) / 2, rel=0.01)
     susceptible = left - np.interp(found.reproduction_days, found.days, course.cumulative) / 1e6
     assert course.reproduction == pytest.approx(2 * susceptible, abs=4e-3)
-    assert np.trapezoid(course.daily, found.days) == pytest.approx(course.infections, rel=1e-3)
+    assert trapezoid(course.daily, found.days) == pytest.approx(course.infections, rel=1e-3)
 
 
 @pytest.mark.parametrize("name", ["compartments-measles", "compartments-carriers"])

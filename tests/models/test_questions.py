@@ -16,6 +16,7 @@ from epilexis.models.analysis.parameters import parameters
 from epilexis.models.analysis.systems import build
 from epilexis.models.analysis.vaccination import with_dose
 from epilexis.models.catalogue import examples
+from scipy.integrate import trapezoid
 
 
 def test_critical_coverage_for_rubella(case):
@@ -56,7 +57,7 @@ def test_elasticities_by_age_match_finite_differences(case, name):
                 for e in (-1e-3, 1e-3)
             ]
             down, up = (build(scenario.replace({path: each})).r0(scenario.strength) for each in moved)
-            area = np.trapezoid(density * ((age >= low) & (age < high)), age)
+            area = trapezoid(density * ((age >= low) & (age < high)), age)
             assert area == pytest.approx(np.log(up / down) / 2e-3, rel=0.02, abs=3e-4), (path, low)
 
 

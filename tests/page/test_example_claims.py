@@ -10,6 +10,7 @@ from epilexis.models.analysis import systems
 from epilexis.models.analysis.amounts import Quoted
 from epilexis.models.analysis.vaccination import with_coverage
 from epilexis.models.catalogue import examples
+from scipy.integrate import trapezoid
 
 LOWER = {"kind": "linear", "at": [0, 1, 6, 15, 40], "values": [0, 0.15, 0.5, 0.5, 1]}
 AT_SIX = "transmission.susceptibility.values.1"
@@ -149,7 +150,7 @@ def test_aids_leaves_a_younger_population():
 def test_the_acute_phase_causes_over_a_quarter_and_aids_follows_years_behind():
     scenario = example("hiv-acute")
     x, density = systems.linear_system(scenario).elasticities(1)["infectivity"]
-    assert 0.25 < np.trapezoid(density * (x < 0.25), x) < 1 / 3
+    assert 0.25 < trapezoid(density * (x < 0.25), x) < 1 / 3
     run = simulate(scenario)
     infections = run.totals["incidence"] * run.totals["population"]
     assert run.times[run.totals["new_aids"].argmax()] > run.times[infections.argmax()] + 3

@@ -5,7 +5,7 @@ import pytest
 from epilexis.models import Scenario, example, simulate, summarise
 from epilexis.models.analysis import endemic, systems
 from epilexis.models.families.sis.system import system_of
-from scipy.integrate import quad, solve_ivp
+from scipy.integrate import quad, solve_ivp, trapezoid
 from scipy.optimize import brentq
 
 
@@ -186,5 +186,5 @@ def test_elasticities_agree_with_finite_differences(short_lives, recovery):
     assert len(found) == 7
     for path, (age, density) in found.items():
         up, down = (systems.linear_system(times_wave(scenario, path, size), 1).r0(recovery) for size in (0.02, -0.02))
-        predicted = np.trapezoid(density * np.cos(age / 3), age)
+        predicted = trapezoid(density * np.cos(age / 3), age)
         assert predicted == pytest.approx(np.log(up / down) / 0.04, rel=0.02, abs=1e-5), path
