@@ -141,7 +141,7 @@ def run(main: Callable[[], int]) -> None:
 
 
 def table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Prints Markdown, for docs/hosting.md."""
+    """Prints Markdown."""
     print()
     for row in (heading, ["---"] * len(heading), *rows):
         print("|", " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row), "|")
