@@ -93,6 +93,8 @@ def test_the_map_can_be_typed_in_while_it_fills_and_a_click_loads_its_point(user
     user.page.get_by_role("tab", name="Regimes").click()
     panel = user.page.locator(".tab-panel:visible")
     end = panel.get_by_label("Across: to")
+    expect(end).to_have_value("200")  # until then, the box may be that of an earlier scenario's map
+    expect(panel.locator(".stale")).to_have_count(0)
     end.fill("1600")
     done = panel.get_by_role("progressbar").get_attribute("aria-valuenow")
     expect(panel.get_by_role("progressbar")).not_to_have_attribute("aria-valuenow", done, timeout=60_000)
