@@ -80,7 +80,7 @@ def visit(browser, server):
     assert [fault for user in users for fault in user.faults] == []
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def regular(browser, server):
     context = browser.new_context(**PROFILE)
     yield User(context.new_page(), server.url).open()
@@ -89,7 +89,7 @@ def regular(browser, server):
 
 @pytest.fixture
 def user(regular):
-    """A user at the opening view. The page is shared between tests, since loading it takes seconds."""
+    """A user at the opening view. The page is shared within a file, since loading it takes seconds."""
     regular.start_again()
     yield regular
     faults, regular.faults[:] = list(regular.faults), []
