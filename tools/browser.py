@@ -11,15 +11,13 @@ _AT_REST = """async () => {
   for (let calm = 0, end = Date.now() + 60000; calm < 4; ) {
     if (Date.now() > end) throw new Error("The page never came to rest.");
     await new Promise((resolve) => setTimeout(resolve, 25));
-    await new Promise((resolve) => requestIdleCallback(resolve, { timeout: 500 })); // React draws when it has time
     const { stage, asking, waiting } = document.documentElement.dataset;
     const frames = [...document.querySelectorAll(".frame")];
     const fits = (svg, plot) => svg && ["Width", "Height"].every((side) => {
       return Math.abs(svg.getAttribute(side.toLowerCase()) - plot[`client${side}`]) < 2;
     });
     const drawing = frames.some((frame) => {
-      const drawn = fits(frame.querySelector(".main-svg"), frame.firstElementChild);
-      return frame.offsetParent && (!drawn || frame.querySelector(".dash-graph--pending"));
+      return frame.offsetParent && !fits(frame.querySelector(".main-svg"), frame.firstElementChild);
     });
     const busy = asking !== undefined || waiting === "true" || document.querySelector("._dash-loading-callback");
     calm = stage && !busy && !drawing ? calm + 1 : 0;
