@@ -20,12 +20,12 @@ from .layouts.outbreak.words import UNITS
 from .layouts.questions import compare, matters, regimes
 from .layouts.uncertainty import figures as spread
 from .models import InputError
+from .models.analysis.bifurcation.cycle_branches import CycleBranches
+from .models.analysis.bifurcation.regimes import Outcome
 from .models.analysis.compare import Comparison
-from .models.analysis.cycle_branches import CycleBranches
-from .models.analysis.cycles import Cycles
-from .models.analysis.fitting import Fit
+from .models.analysis.cycles.search import Cycles
+from .models.analysis.fitting.fit import Fit
 from .models.analysis.outbreaks import Outbreak
-from .models.analysis.regimes import Outcome
 from .models.analysis.sensitivity import Elasticities
 from .models.analysis.uncertainty import Uncertainty
 from .models.results import Branch, Chart, Run, Series, Summary

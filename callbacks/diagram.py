@@ -14,11 +14,11 @@ from ..layouts.figures import diagram
 from ..layouts.figures.common import Figure
 from ..layouts.shell import EXPLORE
 from ..models import InputError, Scenario
-from ..models.analysis.axes import drawable, moved
+from ..models.analysis.bifurcation.axes import drawable, moved
 from ..models.results import Branch
 from ..models.scenario.base import STRENGTH
 from . import cycles
-from .memory import once_for_examples
+from .example_cache import once_for_examples
 from .questions import pinned_branches
 from .wiring import Rank, Refusal, Request, Step, Updates, action, edit, explain, view
 

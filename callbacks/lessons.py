@@ -10,7 +10,7 @@ from ..layouts.lessons import formulas, library, panel
 from ..layouts.lessons.library import Lesson, Step
 from ..layouts.parts import Tab, Tool
 from ..models import InputError, SolverError
-from ..models.analysis.amounts import Absent, Quoted
+from ..models.analysis.lesson_numbers import Absent, Quoted
 from .wiring import Refusal, Request, Updates, explain, view
 
 

@@ -9,7 +9,7 @@ from ..layouts.parts import Tab
 from ..models import catalogue
 from ..models.families.interface import MODELS
 from . import controls, diagram, results  # noqa: F401 (importing them registers their views)
-from .memory import once_for_examples
+from .example_cache import once_for_examples
 from .registry import TABS, TOOLS
 from .wiring import VIEWS, Rank, Refusal, Request, Step, Updates, explain, view
 

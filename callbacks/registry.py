@@ -1,15 +1,15 @@
 """Every tab and header tool, in the order shown. A new one is a module and a line here."""
 
 from ..layouts.parts import Tab, Tool
-from . import cycles, export, help, lessons, outbreak, present, share, uncertainty, views
+from . import chart_tabs, cycles, export, help, lessons, outbreak, present, share, uncertainty
 from .own_data import fitting, upload
 from .questions import axes, compare, matters, regimes, vaccinate
 
 TABS: list[Tab] = [
-    views.BY_AGE,
-    views.OVER_TIME,
-    views.WHO_INFECTS_WHOM,
-    views.STABILITY,
+    chart_tabs.BY_AGE,
+    chart_tabs.OVER_TIME,
+    chart_tabs.WHO_INFECTS_WHOM,
+    chart_tabs.STABILITY,
     cycles.TAB,
     outbreak.TAB,
     vaccinate.TAB,
@@ -18,7 +18,7 @@ TABS: list[Tab] = [
     matters.TAB,
     regimes.TAB,
     uncertainty.TAB,
-    views.THEORY,
+    chart_tabs.THEORY,
 ]
 
 TOOLS: list[Tool] = [

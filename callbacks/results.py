@@ -10,10 +10,10 @@ from ..layouts.figures import surface
 from ..layouts.figures.common import Figure
 from ..layouts.shell import EXPLORE
 from ..models import InputError, Scenario, SolverError
-from ..models.analysis.cycles import may_cycle
+from ..models.analysis.cycles.search import may_cycle
 from ..models.results import Run
 from ..models.scenario.base import Endemic
-from .memory import once_for_examples
+from .example_cache import once_for_examples
 from .wiring import Rank, Refusal, Request, Step, Updates, explain, view
 
 # The errors allowed in the surface, at first and once the hand has let go. A colour scale shows no finer difference.

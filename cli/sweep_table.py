@@ -13,8 +13,8 @@ import numpy as np
 from tqdm import tqdm
 
 from ..models import BudgetError, InputError, budget, read_scenario, regime_map
-from ..models.analysis.parameters import parameter
-from ..models.analysis.regimes import Outcome
+from ..models.analysis.bifurcation.regimes import Outcome
+from ..models.analysis.parameters.variable import parameter
 from ..models.scenario.base import STRENGTH
 
 _SECONDS_A_ROW = 300

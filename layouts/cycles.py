@@ -3,7 +3,7 @@
 import numpy as np
 from dash import html
 
-from ..models.analysis.cycles import Cycle, Cycles, Irregular
+from ..models.analysis.cycles.search import Cycle, Cycles, Irregular
 from ..models.results import Chart, Series
 from ..models.scenario.base import Scenario
 from . import blocks

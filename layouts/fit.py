@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from dash import html
 
-from ..models.analysis import serology, unknowns
-from ..models.analysis.estimates import Estimate, Fit, Interval
+from ..models.analysis.fitting import serology, unknowns
+from ..models.analysis.fitting.results import Estimate, Fit, Interval
 from ..models.errors import BudgetError, InputError, SolverError
-from ..models.quantities import duration
+from ..models.formatting import duration
 from ..models.scenario.base import Scenario, Survey
 from . import blocks
 from .blocks import Block

@@ -2,8 +2,8 @@
 
 import math
 
-from ..models.analysis import pyramids, words
-from ..models.analysis.regimes import bistable
+from ..models.analysis import long_run, pyramids
+from ..models.analysis.bifurcation.regimes import bistable
 from ..models.results import State, Summary
 from ..models.scenario.base import Scenario
 from . import remarks as remarking
@@ -39,11 +39,11 @@ def _time(years: float, error: float) -> tuple[str, str]:
 
 def _outcome_without_a_state(summary: Summary) -> str:
     r0 = summary.threshold.r0
-    if summary.scenario.averaged and r0 > 1 + words.ON_THE_EDGE:
+    if summary.scenario.averaged and r0 > 1 + long_run.ON_THE_EDGE:
         return "Seasonal"
-    if summary.outside_source or r0 > 1 + words.ON_THE_EDGE:
+    if summary.outside_source or r0 > 1 + long_run.ON_THE_EDGE:
         return "Not found"
-    return "On the edge" if r0 > 1 - words.ON_THE_EDGE else "Dies out"
+    return "On the edge" if r0 > 1 - long_run.ON_THE_EDGE else "Dies out"
 
 
 def _outcome(summary: Summary) -> tuple[str, str]:
@@ -62,7 +62,7 @@ def _outcome(summary: Summary) -> tuple[str, str]:
         return "Depends on the start", f"{len(states)} states, {len(stable) or 'none'} stable"
     if not stable:
         return "Oscillates" if states[-1].wave_period and not can_die_out else "Unstable", ""
-    return "Seasonal cycle" if words.swings(stable[0]) else "Settles", ""
+    return "Seasonal cycle" if long_run.swings(stable[0]) else "Settles", ""
 
 
 def _shown(summary: Summary) -> list[State]:
@@ -81,7 +81,7 @@ def _shares(pairs: list[tuple[float, float]]) -> tuple[str, str]:
 
 def _state_tiles(states: list[State], averaged: bool) -> list[Tile]:
     which = "unstable " if states[-1].stable is False else ""
-    label = "Mean prevalence" if words.swings(states[-1]) else f"{which}endemic prevalence".capitalize()
+    label = "Mean prevalence" if long_run.swings(states[-1]) else f"{which}endemic prevalence".capitalize()
     if averaged:
         label = "Prevalence, without seasons"
     found = [_tile("prevalence", label, *_shares([(state.prevalence, state.error) for state in states]))]
@@ -162,10 +162,10 @@ def sentence(summary: Summary) -> str:
         return "" if _outcome_without_a_state(summary) == "Dies out" else summary.sentence
     if summary.scenario.averaged:
         return _AVERAGED
-    if len(states) > 1 or summary.threshold.r0 < 1 or states[0].stable is False or words.swings(states[0]):
+    if len(states) > 1 or summary.threshold.r0 < 1 or states[0].stable is False or long_run.swings(states[0]):
         return summary.sentence
-    if states[0].wave_period and not words.starts_near_the_state(summary.scenario):
-        return words.FURTHER_OFF
+    if states[0].wave_period and not long_run.starts_near_the_state(summary.scenario):
+        return long_run.FURTHER_OFF
     return ""
 
 

@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from ..models import Scenario
-from ..models.analysis import inventory
+from ..models.analysis.parameters import inventory
 from .blocks import Block, attributes
 
 _HOW = "Large type, with only the controls that you choose. Escape leaves. The link keeps your choice."

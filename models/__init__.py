@@ -4,16 +4,16 @@ from importlib import import_module
 from types import ModuleType
 
 from .. import __version__ as __version__
+from .analysis.bifurcation.cycle_branches import cycle_branches
+from .analysis.bifurcation.regimes import regime_map
+from .analysis.bifurcation.sweeps import branch
 from .analysis.compare import compare
-from .analysis.cycle_branches import cycle_branches
-from .analysis.cycles import cycles
+from .analysis.cycles.search import cycles
 from .analysis.endemic import summarise, with_r0
-from .analysis.fitting import fit
+from .analysis.fitting.fit import fit
 from .analysis.outbreaks import outbreak
-from .analysis.regimes import regime_map
 from .analysis.runs import simulate
 from .analysis.sensitivity import elasticities
-from .analysis.sweeps import branch
 from .analysis.uncertainty import uncertainty
 from .analysis.vaccination import critical_coverage, harm_by_coverage
 from .catalogue import example

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .analysis.bifurcation.cycle_branches import CycleBranches
+from .analysis.bifurcation.regimes import Outcome
 from .analysis.compare import Comparison
-from .analysis.cycle_branches import CycleBranches
-from .analysis.cycles import Cycles, Irregular
-from .analysis.fitting import Fit
+from .analysis.cycles.search import Cycles, Irregular
+from .analysis.fitting.fit import Fit
 from .analysis.outbreaks import Course, Outbreak
-from .analysis.regimes import Outcome
 from .analysis.sensitivity import Elasticities
 from .analysis.uncertainty.results import Band, Draws, Uncertainty
 from .analysis.vaccination import CriticalCurve

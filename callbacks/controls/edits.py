@@ -5,7 +5,7 @@ from typing import Any
 
 from ...layouts.controls import wording
 from ...models import InputError, Scenario, SolverError
-from ...models.analysis import inventory
+from ...models.analysis.parameters import inventory
 from ...models.scenario.controls import value_at
 from ..wiring import Request, endpoint
 

@@ -3,7 +3,8 @@
 from ... import models
 from ...layouts.controls import notices
 from ...models import InputError, Scenario, SolverError
-from ...models.analysis import editing, endemic
+from ...models.analysis import endemic
+from ...models.analysis.parameters import editing
 from ...models.families.interface import MODELS
 from ...models.scenario import countries
 from ..wiring import Request

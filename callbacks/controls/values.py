@@ -7,11 +7,11 @@ from ... import models
 from ...layouts.controls import wording
 from ...layouts.controls.context import OPTIONS
 from ...models import InputError
-from ...models.analysis import inventory
+from ...models.analysis.parameters import inventory
 from ...models.scenario import controls, reshaping
 from ...models.scenario.base import STRENGTH
 from ...models.scenario.fields import MAX_AGE, MAX_POINTS, About, check_range
-from ...models.scenario.quantities import IN_A_YEAR, YEARS, read_quantity
+from ...models.scenario.typed_numbers import IN_A_YEAR, YEARS, read_quantity
 from ..wiring import Request
 from .edits import Edit, raw, text, valid, verb
 from .switching import r0_offer

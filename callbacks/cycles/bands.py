@@ -15,9 +15,9 @@ from ... import models
 from ...layouts.figures.common import Figure
 from ...layouts.figures.cycles import overlaid
 from ...models import InputError, Scenario, SolverError
-from ...models.analysis.cycle_branches import CycleBranches, resume, visible_hopfs
-from ...models.analysis.cycles import Swing, swings
-from ...models.analysis.regimes import at_point
+from ...models.analysis.bifurcation.cycle_branches import CycleBranches, resume, visible_hopfs
+from ...models.analysis.bifurcation.regimes import at_point
+from ...models.analysis.cycles.search import Swing, swings
 from ...models.results import Branch
 from ...models.scenario.base import STRENGTH
 from ..wiring import Step

@@ -15,8 +15,8 @@ from ...layouts.figures import surface
 from ...layouts.parts import Tab
 from ...layouts.questions import pins
 from ...models import InputError, Scenario, SolverError
-from ...models.analysis import serology
-from ...models.analysis.axes import drawable
+from ...models.analysis.bifurcation.axes import drawable
+from ...models.analysis.fitting import serology
 from .. import diagram
 from ..results import surface_map
 from ..wiring import Request, Step, explain

@@ -12,10 +12,10 @@ from ...layouts.charts.surveys import fit_charts
 from ...layouts.figures.charts import chart
 from ...layouts.parts import Tab
 from ...models import InputError, Scenario, SolverError
-from ...models.analysis import serology, surveys, unknowns
-from ...models.analysis.estimates import Fit
-from ...models.analysis.fit_notes import EQUILIBRIUM
-from ...models.analysis.unknowns import SUSCEPTIBILITY
+from ...models.analysis.fitting import serology, surveys, unknowns
+from ...models.analysis.fitting.remarks import EQUILIBRIUM
+from ...models.analysis.fitting.results import Fit
+from ...models.analysis.fitting.unknowns import SUSCEPTIBILITY
 from ..wiring import Request, Step
 
 _PATIENCE = 0.8  # seconds of work, after which a fit pauses at its next stage and goes on in another request

@@ -18,7 +18,7 @@ from ...layouts.data.sheet import ROLES, column_roles, sheet
 from ...layouts.parts import Tool
 from ...models import InputError, Scenario, SolverError
 from ...models.analysis import endemic
-from ...models.analysis.serology import check_surveyable
+from ...models.analysis.fitting.serology import check_surveyable
 from ...models.families.interface import MODELS
 from ...models.scenario.demography import population
 from ...models.scenario.origins import with_origin

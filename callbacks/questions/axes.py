@@ -11,8 +11,8 @@ from ...layouts.figures.diagram import Horizontal, horizontal
 from ...layouts.parts import Tool
 from ...layouts.questions import axes
 from ...models import InputError, Scenario
-from ...models.analysis.axes import drawable, rounded
-from ...models.analysis.parameters import parameter, parameters
+from ...models.analysis.bifurcation.axes import drawable, rounded
+from ...models.analysis.parameters.variable import parameter, parameters
 from ...models.scenario.base import STRENGTH
 from ..wiring import Request, Updates, action, edit, view
 

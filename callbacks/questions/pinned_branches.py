@@ -11,8 +11,8 @@ from ...layouts.questions import pins
 from ...layouts.questions.pinned_branches import Outline, outline, overlaid
 from ...models import InputError, Scenario, SolverError
 from ...models.analysis.compare import strength_meaning
-from ...models.analysis.inputs import counterpart
-from ...models.analysis.parameters import parameters
+from ...models.analysis.parameters.descriptions import counterpart
+from ...models.analysis.parameters.variable import parameters
 from ...models.results import Branch
 from ...models.scenario.base import STRENGTH
 from ..wiring import Step, explain

@@ -10,9 +10,10 @@ from ...layouts.parts import Tab
 from ...layouts.questions import axes
 from ...layouts.questions.regimes import KINDS, Found, meanings, regime_map
 from ...models import InputError, Scenario
-from ...models.analysis import regimes, systems
-from ...models.analysis.parameters import Parameter, parameter, parameters
-from ...models.analysis.planes import SIDES, Plane
+from ...models.analysis import systems
+from ...models.analysis.bifurcation import regimes
+from ...models.analysis.bifurcation.planes import SIDES, Plane
+from ...models.analysis.parameters.variable import Parameter, parameter, parameters
 from ...models.scenario.base import STRENGTH
 from ..wiring import Request, Step, action, edit
 from .axes import axis_changes, chosen, pair

@@ -6,12 +6,12 @@ from dash import MATCH, Input, State, ctx
 
 from ...layouts.uncertainty import editor
 from ...models import InputError, Scenario
-from ...models.analysis.regimes import overlap
+from ...models.analysis.bifurcation.regimes import overlap
 from ...models.analysis.uncertainty import typed
 from ...models.analysis.uncertainty.varied import Varied, candidate, candidates, matched
 from ...models.scenario.base import STRENGTH
-from ...models.scenario.quantities import PER_YEAR
 from ...models.scenario.ranges import R0, Written
+from ...models.scenario.typed_numbers import PER_YEAR
 from ..wiring import Request, Updates, action, edit, view
 
 _FEW_DAYS = 2.0  # per year: a faster rate is thought of by its mean duration

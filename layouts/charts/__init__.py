@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ...models.analysis.starts import Solution
+from ...models.analysis.cycles.starts import Solution
 from ...models.errors import InputError
 from ...models.results import Chart
 from ...models.scenario.base import Scenario

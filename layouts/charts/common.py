@@ -6,8 +6,8 @@ import numpy as np
 
 from ...models.analysis import endemic, pyramids, runs
 from ...models.families.claims import verdict
+from ...models.formatting import duration, share
 from ...models.numerics.curves import Array
-from ...models.quantities import duration, share
 from ...models.results import Chart, Run, Series, State
 from ...models.scenario.base import Scenario
 from ...models.scenario.demography import population

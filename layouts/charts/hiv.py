@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
-from ...models import quantities
+from ...models import formatting
 from ...models.analysis import runs
 from ...models.families.hiv.kernel import kernel_of
 from ...models.families.hiv.start import start
@@ -60,7 +60,7 @@ def _by_duration(solved: SolvedHiv, time: float | None) -> Chart:
     if totals.any():
         caption = (
             f"After {time:.3g} years, men living with HIV are on average {run.ages @ men.sum(axis=1) / men.sum():.0f} "
-            f"years old, and acquired it {quantities.duration(duration @ totals / totals.sum())} ago."
+            f"years old, and acquired it {formatting.duration(duration @ totals / totals.sum())} ago."
         )
     shown = max(np.searchsorted(np.cumsum(totals), _MEN_SHOWN * totals.sum()) + 2, _FEWEST_COLUMNS)
     return Chart(
@@ -113,7 +113,7 @@ def _introductions(solved: SolvedHiv) -> Chart:
         for name, share in _INTRODUCTIONS.items()
     }
     series = tuple(Series(name, run.times, run.totals["prevalence"]) for name, run in started.items())
-    small, large = (quantities.share(line.y[-1]) for line in series)
+    small, large = (formatting.share(line.y[-1]) for line in series)
     caption = f"After {scenario.horizon:g} years prevalence is {small} from the small start and {large} from the large."
     warnings = dict.fromkeys(warning for run in started.values() for warning in run.warnings)
     title, label = "A small and a large introduction", "Prevalence (share of the population)"
@@ -130,7 +130,7 @@ def _course_of_aids(times: Array, cases: Array) -> str:
         return f"New AIDS cases are highest at the start: {most:,.0f} a year."
     if top[-1]:
         return f"New AIDS cases rise to {most:,.0f} a year by the end."
-    return f"New AIDS cases peak at {most:,.0f} a year, after {quantities.duration(times[cases.argmax()])}."
+    return f"New AIDS cases peak at {most:,.0f} a year, after {formatting.duration(times[cases.argmax()])}."
 
 
 def over_time(solved: SolvedHiv, time: float | None) -> list[Chart]:
@@ -179,7 +179,7 @@ def kernel(solved: SolvedHiv, time: float | None) -> list[Chart]:
     summed = np.append(0, np.cumsum(np.diff(duration) * (share[1:] + share[:-1]) / 2))
     shown = np.searchsorted(summed, _SPREAD_SHOWN * summed[-1]) + 2 if summed[-1] else len(summed)
     timing = (
-        f"Half of R0 comes from the first {quantities.duration(float(np.interp(0.5, summed, duration)))} of infection."
+        f"Half of R0 comes from the first {formatting.duration(float(np.interp(0.5, summed, duration)))} of infection."
     )
     labels = "Age at infection of who infects (years)", "Age of who is infected (years)"
     return [

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from ...models.analysis.long_run import swings
 from ...models.analysis.offspring import contact_kernel
-from ...models.analysis.words import swings
 from ...models.families.sis.rates import SWINGS, averaging
 from ...models.families.sis.system import SisSystem, SolvedSis
+from ...models.formatting import duration, share
 from ...models.numerics.curves import Array
-from ...models.quantities import duration, share
 from ...models.results import Chart, Series, State
 from ...models.scenario import schedules
 from ...models.scenario.demography import population

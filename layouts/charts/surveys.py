@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import betaincinv
 
-from ...models.analysis.estimates import Fit
-from ...models.analysis.unknowns import SUSCEPTIBILITY
+from ...models.analysis.fitting.results import Fit
+from ...models.analysis.fitting.unknowns import SUSCEPTIBILITY
 from ...models.results import Chart, Series
 from ...models.scenario.base import Survey
 from .common import AGE

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from ...models.analysis.inventory import UNREADABLE
+from ...models.analysis.parameters.inventory import UNREADABLE
 from ...models.scenario import controls, reshaping
 from ...models.scenario.controls import Control
 from . import inputs, mixing, schedule, wording

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from ...models.analysis import inventory
+from ...models.analysis.parameters import inventory
 from ...models.families.compartments import history
 from ...models.families.compartments.scenario import Compartments
 from . import control, flow_diagram, inputs

@@ -13,8 +13,8 @@ import numpy as np
 from dash import html
 
 from ...models.scenario.controls import Control
-from ...models.scenario.quantities import PER_YEAR, YEARS
 from ...models.scenario.reshaping import rounded
+from ...models.scenario.typed_numbers import PER_YEAR, YEARS
 from . import wording
 from .context import Context, view
 

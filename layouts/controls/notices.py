@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...models import Scenario
-from ...models.analysis.inventory import COMPARTMENTS
+from ...models.analysis.parameters.inventory import COMPARTMENTS
 from ...models.families.interface import Model
 from ...models.scenario.base import STRENGTH
 from ...models.scenario.reshaping import rounded

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from ...models.analysis import inventory
+from ...models.analysis.parameters import inventory
 from ...models.families.interface import MODELS
 from ...models.scenario.base import STRENGTH
 from ...models.scenario.controls import Control, value_at
 from ...models.scenario.reshaping import rounded
-from . import control, extras, history, inputs, pickers, wording
+from . import control, history, history_settings, inputs, pickers, wording
 from .context import OPTIONS, Context, within
 
 TRANSMISSION = "Transmission"
@@ -52,8 +52,8 @@ def _copied(context: Context, path: str) -> list[Any]:
         return [control.build(context, described[path], below=_sourced(context, described[path]))]
     if path == "vaccination":
         programme = [each for each in described.values() if each["section"] == "Vaccination"]
-        return _copied(context, programme[0]["path"]) if programme else extras.of(context, "Vaccination")
-    return extras.of(context, "Campaigns") if path == "campaigns" else []
+        return _copied(context, programme[0]["path"]) if programme else history_settings.of(context, "Vaccination")
+    return history_settings.of(context, "Campaigns") if path == "campaigns" else []
 
 
 def copy(context: Context, path: str) -> html.Div:
@@ -106,10 +106,10 @@ def _ranked(context: Context, name: str, described: list[Control]) -> list[Contr
 
 
 def _section(context: Context, name: str, described: list[Control]) -> html.Div | None:
-    own, summary = _ranked(context, name, described), extras.summary(context, name)
+    own, summary = _ranked(context, name, described), history_settings.summary(context, name)
     if not own and not summary:
         return None
-    paths = [each["path"] for each in own] + extras.PATHS.get(name, [])
+    paths = [each["path"] for each in own] + history_settings.PATHS.get(name, [])
     revealed = [str(path) for path in context.listed("revealed")]
     elsewhere = [path for path in revealed if not any(within(path, each) for each in paths)]
     wanted = elsewhere != revealed or any(map(context.is_faulty, paths))
@@ -121,7 +121,7 @@ def _section(context: Context, name: str, described: list[Control]) -> html.Div 
     folding = {"options": {f"{OPTIONS}.section:{name}": not is_open, f"{OPTIONS}.revealed": elsewhere}}
     parts: list[Any] = [html.H2(inputs.button(words, folding, "heading", **inputs.aria(expanded=is_open)))]
     if is_open:
-        parts += [*([_r0(context)] if name == TRANSMISSION else []), *extras.of(context, name)]
+        parts += [*([_r0(context)] if name == TRANSMISSION else []), *history_settings.of(context, name)]
         for each in own:
             unfolded = each is lead or _is_chosen(context, each)
             parts.append(control.build(context, each, unfolded=unfolded, below=_sourced(context, each)))

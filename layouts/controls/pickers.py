@@ -7,7 +7,7 @@ from typing import Any
 from dash import html
 
 from ...models import catalogue
-from ...models.analysis.inventory import COMPARTMENTS, parameters
+from ...models.analysis.parameters.inventory import COMPARTMENTS, parameters
 from ...models.families.interface import MODELS
 from ...models.scenario import countries
 from ...models.scenario.base import Scenario

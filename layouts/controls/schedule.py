@@ -9,13 +9,13 @@ from urllib.parse import quote
 import numpy as np
 from dash import html
 
-from ...models.analysis import inventory
-from ...models.analysis.inventory import UNREADABLE
+from ...models.analysis.parameters import inventory
+from ...models.analysis.parameters.inventory import UNREADABLE
 from ...models.scenario import controls, countries, reshaping
 from ...models.scenario.controls import Control
 from ...models.scenario.fields import MAX_POINTS
-from ...models.scenario.quantities import IN_A_YEAR, PER_YEAR
 from ...models.scenario.reshaping import Span, kind_of
+from ...models.scenario.typed_numbers import IN_A_YEAR, PER_YEAR
 from .. import headline
 from . import inputs, tables, wording
 from .context import Context, view

@@ -6,7 +6,7 @@ from dash import html
 
 from ...models.scenario import controls, reshaping
 from ...models.scenario.controls import Control
-from ...models.scenario.quantities import YEARS
+from ...models.scenario.typed_numbers import YEARS
 from . import inputs, wording
 from .context import Context, view
 

@@ -1,6 +1,6 @@
 """How the controls write numbers, times and rates."""
 
-from ...models.scenario.quantities import IN_A_YEAR, PER_YEAR, YEARS
+from ...models.scenario.typed_numbers import IN_A_YEAR, PER_YEAR, YEARS
 from ..figures.common import typeset
 
 _DAYS_UP_TO, _MONTHS_UP_TO = 0.25, 1.5  # years

@@ -7,8 +7,8 @@ from typing import Any
 from dash.development.base_component import Component
 
 from ...models import Scenario
-from ...models.analysis.editing import sources
-from ...models.analysis.inputs import in_detail, settings
+from ...models.analysis.parameters.descriptions import in_detail, settings
+from ...models.analysis.parameters.editing import sources
 from ...models.families.interface import MODELS
 from ...models.results import Chart, Run, Series, Summary
 from ...models.scenario.origins import origins_of

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...models.analysis.cycle_branches import CycleArc, CycleBranches, CyclePoint
-from ...models.analysis.cycles import Swing
-from ...models.quantities import duration
+from ...models.analysis.bifurcation.cycle_branches import CycleArc, CycleBranches, CyclePoint
+from ...models.analysis.cycles.search import Swing
+from ...models.formatting import duration
 from ...models.results import Branch
 from .common import Figure, Trace, band, digits, line, markers
 from .diagram import Horizontal, horizontal, once_each, stretches, vertical_range

@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Any
 
 from ...models import InputError
-from ...models.analysis.amounts import MEASURES, Absent, Amount, Quoted
+from ...models.analysis.lesson_numbers import MEASURES, Absent, Amount, Quoted
 from ..figures.common import digits, share_unit
 
 Formula = Callable[[Quoted, Quoted], Amount]  # of the scenario before the move, and the one on screen

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, ValidationError, ValidationInfo, mod
 
 from ... import models
 from ...models import InputError, Scenario
-from ...models.analysis.inputs import settings
+from ...models.analysis.parameters.descriptions import settings
 from ...models.scenario.base import STRENGTH
 from ...models.scenario.fields import Part
 from ...models.scenario.messages import explain

@@ -6,8 +6,8 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from ...models import InputError
-from ...models.analysis.parameters import Parameter
-from ...models.scenario.quantities import read_quantity
+from ...models.analysis.parameters.variable import Parameter
+from ...models.scenario.typed_numbers import read_quantity
 from ..blocks import MENU, Block, attributes
 
 DIAGRAM_MENU = dmc.Popover(

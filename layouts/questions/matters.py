@@ -7,7 +7,7 @@ import numpy as np
 from scipy.integrate import trapezoid
 
 from ...models import Scenario
-from ...models.analysis.inputs import settings
+from ...models.analysis.parameters.descriptions import settings
 from ...models.analysis.sensitivity import NEGLIGIBLE, Elasticities
 from ...models.frames import to_frame
 from ...models.numerics.curves import Array

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...models.analysis.planes import SIDES, Plane
-from ...models.analysis.regimes import Outcome
+from ...models.analysis.bifurcation.planes import SIDES, Plane
+from ...models.analysis.bifurcation.regimes import Outcome
 from ...models.numerics.curves import Array
 from ..export.sheets import Sheet, with_numbers
 from ..figures.common import Figure, Trace, array, axis, digits, figure, markers

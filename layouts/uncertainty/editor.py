@@ -6,11 +6,11 @@ import dash_mantine_components as dmc
 from dash import html
 
 from ...models import InputError, Scenario
-from ...models.analysis.parameters import Parameter
+from ...models.analysis.parameters.variable import Parameter
 from ...models.analysis.uncertainty.typed import is_share
 from ...models.analysis.uncertainty.varied import Varied
-from ...models.scenario.quantities import PER_YEAR
 from ...models.scenario.ranges import MAX_RANGES
+from ...models.scenario.typed_numbers import PER_YEAR
 from .. import blocks
 from ..blocks import MENU, Block, attributes
 from ..controls import wording

@@ -14,7 +14,7 @@ from ..scenario.base import Scenario
 from ..scenario.demography import population
 from ..tabular import Tabular
 from . import endemic, runs
-from .inputs import Input, differing
+from .parameters.descriptions import Input, differing
 from .sensitivity import RECIPROCAL
 
 _DAYS = 365  # real contacts are counted by the day, and mixing by the year

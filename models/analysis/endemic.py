@@ -9,12 +9,12 @@ from scipy.optimize import brentq
 
 from ..errors import BudgetError, InputError, SolverError
 from ..families.interface import MODELS
+from ..formatting import share
 from ..numerics import work
-from ..quantities import share
 from ..results import State, Summary, Threshold
 from ..scenario.base import STRENGTH, Endemic, Scenario
 from ..solver.system import System
-from . import words
+from . import long_run
 from .systems import (
     FINEST,
     STATE_TOLERANCE,
@@ -171,7 +171,7 @@ def summarise(scenario: Scenario, *, stability: bool = True, eigenvalues: bool =
     model, outside = MODELS[scenario.model], linear_system(scenario).outside_source
     solved = Solution(scenario)
     found = replace(found, others=found.others | model.others(solved))
-    sentence = words.outcome(scenario, found, states, outside)
+    sentence = long_run.outcome(scenario, found, states, outside)
     return Summary(scenario, found, states, outside, sentence, tuple(model.notes(solved)), warnings + doubts)
 
 

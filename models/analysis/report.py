@@ -7,11 +7,11 @@ from ..errors import SolverError
 from ..results import Branch, SpecialPoint, State, Summary
 from ..scenario.base import STRENGTH, Scenario
 from ..solver import stepping
-from .cycle_branches import CycleBranches, all_cycles, cycle_branches
-from .cycles import Cycle, Cycles, cycles
+from .bifurcation.cycle_branches import CycleBranches, all_cycles, cycle_branches
+from .bifurcation.sweeps import branch
+from .cycles.search import Cycle, Cycles, cycles
 from .endemic import summarise
 from .runs import simulate
-from .sweeps import branch
 
 Report = dict[str, Any]
 

@@ -13,7 +13,7 @@ from ..families.interface import MODELS
 from ..results import Run
 from ..scenario.base import Scenario
 from ..solver import stepping
-from .starts import Solution
+from .cycles.starts import Solution
 
 
 def simulate(

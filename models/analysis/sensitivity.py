@@ -10,7 +10,7 @@ from ..numerics.curves import Array
 from ..scenario.base import Scenario
 from ..tabular import Tabular
 from . import systems
-from .parameters import Parameter, parameters
+from .parameters.variable import Parameter, parameters
 
 _STEP = 1e-3  # relative: a central difference is then good to about 1e-6
 NEGLIGIBLE = 5e-4  # an elasticity that rounds to 0.000; also the error at which refining stops

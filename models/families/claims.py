@@ -3,7 +3,7 @@
 import math
 import re
 
-from ..quantities import share
+from ..formatting import share
 from ..results import Claim, State, Summary
 
 

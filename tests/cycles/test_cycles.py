@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 from epilexis.models import budget, cycle_branches, cycles, example, regime_map, simulate, summarise
-from epilexis.models.analysis import cycle_branches as branching
-from epilexis.models.analysis.regimes import bistable
+from epilexis.models.analysis.bifurcation import cycle_branches as branching
+from epilexis.models.analysis.bifurcation.regimes import bistable
 from epilexis.models.analysis.report import analyse
 
 STRENGTH, SWING = "transmission.strength", "season.transmission_amplitude"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from epilexis.models import critical_coverage, elasticities, example, simulate, summarise
 from epilexis.models.analysis.compare import compare, mixings
-from epilexis.models.analysis.inputs import counterpart, differing
+from epilexis.models.analysis.parameters.descriptions import counterpart, differing
 from epilexis.models.analysis.vaccination import critical_by_age, harm, with_dose
 from epilexis.models.scenario.schedules import scaled
 from scipy.integrate import trapezoid

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from epilexis.models import example, summarise
-from epilexis.models.analysis.editing import carried, with_country, with_year
+from epilexis.models.analysis.parameters.editing import carried, with_country, with_year
 from epilexis.models.scenario import reshaping
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from epilexis.layouts.charts.surveys import fit_charts
 from epilexis.models import InputError, fit, summarise
-from epilexis.models.analysis.surveys import compare_mixing, simulate_survey
+from epilexis.models.analysis.fitting.surveys import compare_mixing, simulate_survey
 from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import binom
 

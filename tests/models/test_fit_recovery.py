@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from epilexis.models import InputError, fit, read_scenario, with_r0
-from epilexis.models.analysis.surveys import simulate_survey
+from epilexis.models.analysis.fitting.surveys import simulate_survey
 
 R0, WANING, MATERNAL = 8.0, "flows.2.rate", "flows.3.rate"
 TEST = {"sensitivity": 0.97, "specificity": 0.98}

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from epilexis.layouts.charts import TOPICS, charts
 from epilexis.models import branch, example, read_scenario, simulate, summarise, with_r0
-from epilexis.models.analysis.editing import with_country
 from epilexis.models.analysis.endemic import Solution
+from epilexis.models.analysis.parameters.editing import with_country
 from epilexis.models.catalogue import examples
 from epilexis.models.families.interface import MODELS
 from epilexis.models.scenario.countries import YEARS, names, pyramid

@@ -1,6 +1,6 @@
 import pytest
 from epilexis.models import InputError
-from epilexis.models.scenario.quantities import read_quantity
+from epilexis.models.scenario.typed_numbers import read_quantity
 
 
 @pytest.mark.parametrize(

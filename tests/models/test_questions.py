@@ -12,7 +12,7 @@ from epilexis.models import (
     regime_map,
     summarise,
 )
-from epilexis.models.analysis.parameters import parameters
+from epilexis.models.analysis.parameters.variable import parameters
 from epilexis.models.analysis.systems import build
 from epilexis.models.analysis.vaccination import with_dose
 from epilexis.models.catalogue import examples

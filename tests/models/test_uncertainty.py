@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from epilexis import cli, notebook
 from epilexis.models import InputError, SolverError, example, fit, read_scenario, uncertainty
-from epilexis.models.analysis.surveys import simulate_survey
+from epilexis.models.analysis.fitting.surveys import simulate_survey
 from epilexis.models.analysis.uncertainty import outcomes, study_of
 from epilexis.models.catalogue import examples
 from epilexis.models.families.sir.translation import as_compartments

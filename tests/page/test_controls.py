@@ -7,8 +7,8 @@ from epilexis import models
 from epilexis.callbacks import controls  # noqa: F401 (registers its endpoints)
 from epilexis.callbacks.wiring import respond
 from epilexis.layouts.controls.context import revealing
-from epilexis.models.analysis import inventory
-from epilexis.models.analysis.editing import carried, with_country
+from epilexis.models.analysis.parameters import inventory
+from epilexis.models.analysis.parameters.editing import carried, with_country
 from epilexis.models.catalogue import examples
 from epilexis.models.families.compartments.history import FEATURES
 from epilexis.models.families.interface import MODELS

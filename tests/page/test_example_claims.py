@@ -7,7 +7,7 @@ import pytest
 from epilexis.layouts.lessons.formulas import check
 from epilexis.models import example, harm_by_coverage, outbreak, simulate, summarise
 from epilexis.models.analysis import systems
-from epilexis.models.analysis.amounts import Quoted
+from epilexis.models.analysis.lesson_numbers import Quoted
 from epilexis.models.analysis.vaccination import with_coverage
 from epilexis.models.catalogue import examples
 from scipy.integrate import trapezoid

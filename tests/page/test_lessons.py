@@ -11,7 +11,7 @@ from epilexis.callbacks.wiring import Request
 from epilexis.layouts import share
 from epilexis.layouts.lessons import library
 from epilexis.models import InputError, example, read_scenario, summarise
-from epilexis.models.analysis.amounts import MEASURES
+from epilexis.models.analysis.lesson_numbers import MEASURES
 
 TAB_IDS = [tab.id for tab in TABS]
 STEPS = [(key, n + 1) for key, file in library.files().items() for n in range(len(library.read(file, TAB_IDS).steps))]

@@ -9,8 +9,8 @@ from epilexis.callbacks.questions import compare, matters, pinned_branches, regi
 from epilexis.callbacks.registry import TABS
 from epilexis.callbacks.wiring import Request, Step
 from epilexis.layouts.export import parts, sheets
-from epilexis.models.analysis import planes
-from epilexis.models.analysis.axes import drawable, moved
+from epilexis.models.analysis.bifurcation import planes
+from epilexis.models.analysis.bifurcation.axes import drawable, moved
 from epilexis.models.catalogue import examples
 
 STRENGTH = "transmission.strength"

@@ -8,7 +8,7 @@ from epilexis.layouts import headline
 from epilexis.layouts.charts import charts, phrases
 from epilexis.models import example, read_scenario, simulate, summarise, with_r0
 from epilexis.models.analysis import endemic, pyramids
-from epilexis.models.analysis.editing import with_country
+from epilexis.models.analysis.parameters.editing import with_country
 from epilexis.models.families.interface import MODELS
 
 PLAIN = {

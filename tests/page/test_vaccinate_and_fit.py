@@ -7,8 +7,8 @@ from epilexis import models
 from epilexis.callbacks.own_data import fitting
 from epilexis.callbacks.questions import vaccinate
 from epilexis.callbacks.request import Request, Step
-from epilexis.models.analysis import fit_search
 from epilexis.models.analysis.endemic import r0_alone
+from epilexis.models.analysis.fitting import search
 from epilexis.models.analysis.vaccination import with_coverage
 
 SMALL = models.read_scenario(
@@ -88,8 +88,8 @@ def test_one_fit_has_one_interval_and_one_aic_before_and_after_adoption():
 
 def test_a_long_fit_goes_on_over_several_requests_to_the_same_answer(monkeypatch):
     scenario, options = SMALL.replace({"survey": SURVEY}), Request({"without_infants": True})
-    fit_search.best.cache_clear()
-    fit_search.limit.cache_clear()
+    search.best.cache_clear()
+    search.limit.cache_clear()
     monkeypatch.setattr(fitting, "_PATIENCE", 0)
     done = [Step.of(fitting.TAB.answer(scenario, options)).done for _ in range(4)]
     assert done == pytest.approx([0, 1 / 3, 2 / 3, 1])

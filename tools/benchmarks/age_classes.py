@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 from epilexis.models import Scenario
-from epilexis.models.analysis.starts import Solution
+from epilexis.models.analysis.cycles.starts import Solution
 from epilexis.models.families.compartments.rates import rates_of as compartment_rates
 from epilexis.models.families.compartments.scenario import Compartments
 from epilexis.models.families.compartments.start import starting_shares

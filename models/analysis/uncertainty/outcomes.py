@@ -18,7 +18,7 @@ from ...results import State
 from ...scenario.base import Scenario
 from ...solver.system import System
 from .. import endemic, outbreaks, runs, vaccination
-from ..words import ON_THE_EDGE
+from ..long_run import ON_THE_EDGE
 
 Curves = dict[str, tuple[Array, Array]]
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from ...errors import InputError
-from ...scenario.quantities import IN_A_YEAR, PER_YEAR, YEARS, read_quantity
 from ...scenario.ranges import Written
-from ..axes import rounded
-from ..parameters import Parameter
+from ...scenario.typed_numbers import IN_A_YEAR, PER_YEAR, YEARS, read_quantity
+from ..bifurcation.axes import rounded
+from ..parameters.variable import Parameter
 
 _FIRST_WIDTH = 0.2  # either side of the value; illustrative
 _FROM_ZERO = 0.1  # of the usual span, for a parameter that is 0

@@ -12,8 +12,8 @@ from ...scenario.controls import value_at
 from ...scenario.fields import About, walk
 from ...scenario.ranges import GONE, R0, Range
 from .. import endemic
-from ..parameters import Parameter, parameters
-from ..regimes import overlap
+from ..bifurcation.regimes import overlap
+from ..parameters.variable import Parameter, parameters
 
 TIMES = "× as it is now"
 _HIGHEST_R0 = 1e6

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..errors import InputError
-from ..scenario.base import STRENGTH, Scenario, Sweep
-from .parameters import parameter, parameters
+from ...errors import InputError
+from ...scenario.base import STRENGTH, Scenario, Sweep
+from ..parameters.variable import parameter, parameters
 
 _ROUND_DIGITS = 3
 _FINE_DIGITS = 6  # on a branch close to a fold, rounder numbers could step off its end

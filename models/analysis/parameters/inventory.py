@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ..errors import InputError
-from ..families.compartments.events import DatedCampaign, Measure
-from ..families.compartments.graph import Birth, Compartment, Flow, Split
-from ..families.compartments.scenario import PYRAMID, Compartments, Shares
-from ..scenario import controls
-from ..scenario.base import Scenario, Survey
-from ..scenario.controls import Control, value_at
+from ...errors import InputError
+from ...families.compartments.events import DatedCampaign, Measure
+from ...families.compartments.graph import Birth, Compartment, Flow, Split
+from ...families.compartments.scenario import PYRAMID, Compartments, Shares
+from ...scenario import controls
+from ...scenario.base import Scenario, Survey
+from ...scenario.controls import Control, value_at
 
 # What reading a value of the wrong shape raises. A link can hold anything.
 UNREADABLE = (InputError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError)

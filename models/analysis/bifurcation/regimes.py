@@ -6,16 +6,16 @@ from functools import partial
 from itertools import combinations
 from typing import Literal
 
-from ..errors import BudgetError, InputError, SolverError
-from ..families.interface import MODELS
-from ..results import State
-from ..scenario.base import STRENGTH, Scenario, Sweep
-from ..solver.system import System
-from ..tabular import Results, Tabular
-from . import systems
-from .cycles import swings
-from .flows import season_of
-from .parameters import parameter
+from ...errors import BudgetError, InputError, SolverError
+from ...families.interface import MODELS
+from ...results import State
+from ...scenario.base import STRENGTH, Scenario, Sweep
+from ...solver.system import System
+from ...tabular import Results, Tabular
+from .. import systems
+from ..cycles.preparation import season_of
+from ..cycles.search import swings
+from ..parameters.variable import parameter
 
 Regime = Literal[
     "dies out", "endemic", "bistable", "oscillating", "yearly", "two-yearly", "longer", "irregular", "unknown"

@@ -3,16 +3,16 @@
 import re
 from typing import Any
 
-from ..errors import InputError
-from ..families.compartments.scenario import PYRAMID, Compartments
-from ..families.hiv.scenario import Hiv
-from ..families.sir.scenario import Sir
-from ..families.sir.translation import as_compartments
-from ..scenario import countries
-from ..scenario.base import Scenario
-from ..scenario.fields import walk
-from ..scenario.mixing import CountryContacts
-from ..scenario.schedules import CountrySchedule
+from ...errors import InputError
+from ...families.compartments.scenario import PYRAMID, Compartments
+from ...families.hiv.scenario import Hiv
+from ...families.sir.scenario import Sir
+from ...families.sir.translation import as_compartments
+from ...scenario import countries
+from ...scenario.base import Scenario
+from ...scenario.fields import walk
+from ...scenario.mixing import CountryContacts
+from ...scenario.schedules import CountrySchedule
 
 _SHORT_NAMES = {"GBR": "UK", "USA": "US"}
 _WITH_ARTICLE = ("United", "Republic", "Islands", "Netherlands", "Philippines", "Bahamas", "Gambia")

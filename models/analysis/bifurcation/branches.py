@@ -7,14 +7,14 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from ..families.interface import MODELS
-from ..numerics import work
-from ..numerics.curves import Array
-from ..results import Arc, Branch
-from ..scenario.base import STRENGTH, Scenario, Sweep
-from ..solver.system import Diagram, System
-from . import systems
-from .endemic import Solution
+from ...families.interface import MODELS
+from ...numerics import work
+from ...numerics.curves import Array
+from ...results import Arc, Branch
+from ...scenario.base import STRENGTH, Scenario, Sweep
+from ...solver.system import Diagram, System
+from .. import systems
+from ..endemic import Solution
 from .regimes import bistable
 
 _DOUBTFUL = 1e-2  # a change between the last two meshes that is warned of

@@ -11,7 +11,9 @@ from ..errors import InputError, SolverError
 from ..results import Branch, Run, State, Summary
 from ..scenario.base import Scenario
 from ..scenario.demography import population
-from . import cycles, endemic, outbreaks, runs, sweeps, vaccination
+from . import endemic, outbreaks, runs, vaccination
+from .bifurcation import sweeps
+from .cycles import search
 
 Unit = Literal["", "share", "count"]
 
@@ -56,8 +58,8 @@ class Quoted:
         return _trusted(outbreaks.outbreak(self.scenario))
 
     @cached_property
-    def attracting(self) -> tuple[cycles.Cycle, ...]:
-        return _trusted(cycles.cycles(self.scenario)).attracting
+    def attracting(self) -> tuple[search.Cycle, ...]:
+        return _trusted(search.cycles(self.scenario)).attracting
 
     def state(self, number: float | None = None) -> State:
         """By rising prevalence from 1; or the one in the headline, the most prevalent of the stable ones if any."""
@@ -95,7 +97,7 @@ def _of_state(read: Callable[[State], float | None], unit: Unit = "") -> Callabl
     return lambda solved, number=None: _amount(read(solved.state(number)), solved.state(number).error, unit)
 
 
-def _of_cycle(read: Callable[[cycles.Cycle], float], unit: Unit = "") -> Callable[..., Amount]:
+def _of_cycle(read: Callable[[search.Cycle], float], unit: Unit = "") -> Callable[..., Amount]:
     def measure(solved: Quoted, number: float = 1) -> Amount:
         cycle = _numbered(solved.attracting, number)
         return Amount(read(cycle), cycle.error, unit)

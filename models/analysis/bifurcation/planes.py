@@ -7,12 +7,12 @@ from functools import cache
 
 import numpy as np
 
-from ..errors import BudgetError, InputError
-from ..numerics import work
-from ..numerics.curves import Array
-from ..scenario.base import STRENGTH, Scenario
+from ...errors import BudgetError, InputError
+from ...numerics import work
+from ...numerics.curves import Array
+from ...scenario.base import STRENGTH, Scenario
+from ..parameters.variable import Parameter, parameter
 from . import regimes
-from .parameters import Parameter, parameter
 from .regimes import Outcome
 
 SIDES = (5, 9, 17, 33, 65)  # points along an edge. Each grid holds those before it

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..numerics.curves import Array
-from ..scenario.base import Scenario
-from ..tabular import Tabular
+from ...numerics.curves import Array
+from ...scenario.base import Scenario
+from ...tabular import Tabular
 
 Interval = tuple[float, float | None]  # 95%, by profile likelihood; None where the survey sets no upper limit
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincinv
 
-from ..errors import InputError
-from ..results import Series
-from ..scenario.base import Scenario, Survey
-from . import endemic
-from .fitting import Fit, fit
+from ...errors import InputError
+from ...results import Series
+from ...scenario.base import Scenario, Survey
+from .. import endemic
+from ..vaccination_notes import has_maternal_antibodies
+from .fit import Fit, fit
 from .serology import Rows, check_surveyable
-from .vaccination_notes import has_maternal_antibodies
 
 _FEWEST, _MOST = 50, 10_000_000  # people
 _OLDEST = 45

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..numerics.curves import Array
-from ..scenario.base import STRENGTH, Scenario
-from .parameters import Parameter, parameters
+from ...errors import InputError
+from ...numerics.curves import Array
+from ...scenario.base import STRENGTH, Scenario
+from ..parameters.variable import Parameter, parameters
 from .serology import Rows
 
 SUSCEPTIBILITY = "transmission.susceptibility"

@@ -6,20 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..numerics.curves import Array
-from ..scenario import ranges
-from ..scenario.base import STRENGTH, Scenario
-from ..scenario.demography import population
-from . import endemic, fit_notes, fit_search
-from .estimates import Estimate, Fit, Interval
-from .fit_search import Problem, Question, Trial
-from .parameters import Parameter
+from ...errors import InputError
+from ...numerics.curves import Array
+from ...scenario import ranges
+from ...scenario.base import STRENGTH, Scenario
+from ...scenario.demography import population
+from .. import endemic
+from ..parameters.variable import Parameter
+from . import remarks, search
+from .results import Estimate, Fit, Interval
+from .search import Problem, Question, Trial
 from .serology import check_surveyable, testing_positive
 from .unknowns import SUSCEPTIBILITY, adopted, value_of
-
-__all__ = ["Fit", "check_surveyable", "fit"]
-sir_family = check_surveyable
 
 Limits = tuple[float | None, float | None]
 _CURVE_POINTS = 300
@@ -30,10 +28,10 @@ def _limits(asked: Sequence[tuple[Question, int]], progress: Callable[[float], N
     ends = []
     for question, index in asked:
         for side in (-1, 1):
-            searches = fit_search.limit.cache_info().misses
-            ends.append(fit_search.limit(question, index, side))
+            searches = search.limit.cache_info().misses
+            ends.append(search.limit(question, index, side))
             # Only new work is reported, so that a caller who pauses here always gets further the next time.
-            if fit_search.limit.cache_info().misses > searches:
+            if search.limit.cache_info().misses > searches:
                 progress(len(ends) / (2 * len(asked) + 1))
     return list(zip(ends[::2], ends[1::2], strict=True))
 
@@ -62,7 +60,7 @@ def _ranges(scenario: Scenario, question: Question, estimates: Sequence[Estimate
             best = min(max(scale * each.value, low), high)
             own.append({"path": each.path, "low": low, "high": high, "shape": "normal", "best": best})
             coordinates.append(index)
-    correlation = fit_search.correlation(question)[np.ix_(coordinates, coordinates)] if len(own) > 1 else np.eye(1)
+    correlation = search.correlation(question)[np.ix_(coordinates, coordinates)] if len(own) > 1 else np.eye(1)
     return ranges.jointly(own, correlation, [each for each in scenario.uncertain if each.path != STRENGTH])
 
 
@@ -123,9 +121,9 @@ def fit(
         raise InputError("there is no survey to fit. Add one.", "survey")
     asked = [free] if isinstance(free, str) else free
     question = _question(scenario, min_age, [*asked, *adopted(scenario), *[SUSCEPTIBILITY] * free_susceptibility])
-    searches = fit_search.best.cache_info().misses
-    problem, x = Problem(question), fit_search.best(question)
-    if fit_search.best.cache_info().misses > searches:
+    searches = search.best.cache_info().misses
+    problem, x = Problem(question), search.best(question)
+    if search.best.cache_info().misses > searches:
         progress(0.0)
     profiled = [(question, index) for index in range(1 + len(problem.unknowns.scalars))]
     if scenario.vaccinates:  # with other parameters free, R0 does not move in step with Rv
@@ -150,7 +148,7 @@ def _assembled(scenario: Scenario, problem: Problem, x: Array, limits: Sequence[
         for low, high in (limits[0], limits[-1 if scenario.vaccinates else 0])
     )
     age = np.linspace(0, 1, _CURVE_POINTS) ** 2 * min(scenario.max_age, (rows.age + rows.width / 2).max() + 1)
-    evidence = fit_notes.Evidence(rows, fine.expected, len(x), limits[0], estimates, coarse.deviance - fine.deviance)
+    evidence = remarks.Evidence(rows, fine.expected, len(x), limits[0], estimates, coarse.deviance - fine.deviance)
     unstable = coarse.state is not None and coarse.system.is_stable(coarse.state, coarse.scenario.strength) is False
     unvaccinated = endemic.r0_alone(fitted.unvaccinated())[0] if scenario.vaccinates else seasons * r0
     of_r0 = Estimate(ranges.R0, "R0", "", unvaccinated, without, informed=True)
@@ -170,6 +168,6 @@ def _assembled(scenario: Scenario, problem: Problem, x: Array, limits: Sequence[
         ages=rows.age,
         residuals=fine.residuals,
         curve=(age, testing_positive(fine.scenario, fine.system, fine.state, age)),
-        notes=fit_notes.assumptions(fitted, problem.question.free),
-        warnings=fit_notes.doubts(fitted, evidence, unstable),
+        notes=remarks.assumptions(fitted, problem.question.free),
+        warnings=remarks.doubts(fitted, evidence, unstable),
     )

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..numerics.curves import Array
-from ..scenario.base import Scenario
+from ...numerics.curves import Array
+from ...scenario.base import Scenario
+from ..vaccination_notes import has_maternal_antibodies
 from . import misfit
-from .estimates import Estimate
+from .results import Estimate
 from .serology import Rows, seropositive
 from .unknowns import SUSCEPTIBILITY
-from .vaccination_notes import has_maternal_antibodies
 
 EQUILIBRIUM = "The fit assumes an endemic equilibrium: transmission has not changed over the lives of those surveyed."
 _SUSPICIOUS = 2.0  # standard deviations

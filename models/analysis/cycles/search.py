@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..families.interface import MODELS
-from ..numerics.curves import Array
-from ..results import State
-from ..scenario.base import Scenario
-from ..solver.cycles.attractor import LONGEST, Found, Search, Wandering
-from ..solver.cycles.flow import Flow, LostError
-from ..solver.cycles.shooting import Orbit, Spectrum, correct, spectrum
-from ..tabular import Tabular
-from . import endemic, systems
-from .flows import Flows, flows_for, mean_state, season_of, seasonal_cycle
+from ...families.interface import MODELS
+from ...numerics.curves import Array
+from ...results import State
+from ...scenario.base import Scenario
+from ...solver.cycles.attractor import LONGEST, Found, Search, Wandering
+from ...solver.cycles.flow import Flow, LostError
+from ...solver.cycles.shooting import Orbit, Spectrum, correct, spectrum
+from ...tabular import Tabular
+from .. import endemic, systems
+from .preparation import Flows, flows_for, mean_state, season_of, seasonal_cycle
 
 TOLERANCE = 4e-3  # of the change between two levels; the finer one's error is about a quarter of that
 _DOUBTFUL = 0.03

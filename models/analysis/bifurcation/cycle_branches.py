@@ -12,21 +12,21 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from ..errors import BudgetError
-from ..families.interface import MODELS
-from ..numerics.curves import Array
-from ..results import SpecialPoint, State
-from ..scenario.base import STRENGTH, Scenario, Sweep
-from ..solver.cycles import branches, shooting
-from ..solver.cycles.attractor import LONGEST, Search, Wandering
-from ..solver.cycles.branches import Follow, Kind, Line, Progress, Row, Tracer
-from ..solver.cycles.flow import Flow, LostError
-from ..solver.cycles.shooting import Orbit
-from ..tabular import Tabular
-from . import systems
+from ...errors import BudgetError
+from ...families.interface import MODELS
+from ...numerics.curves import Array
+from ...results import SpecialPoint, State
+from ...scenario.base import STRENGTH, Scenario, Sweep
+from ...solver.cycles import branches, shooting
+from ...solver.cycles.attractor import LONGEST, Search, Wandering
+from ...solver.cycles.branches import Follow, Kind, Line, Progress, Row, Tracer
+from ...solver.cycles.flow import Flow, LostError
+from ...solver.cycles.shooting import Orbit
+from ...tabular import Tabular
+from .. import systems
+from ..cycles.preparation import Flows, flows_for, mean_state, season_of, seasonal_cycle
+from ..cycles.search import Cycle, Cycles, cycles, doubts, essentials, kicked, refined, searched
 from .branches import against_strength
-from .cycles import Cycle, Cycles, cycles, doubts, essentials, kicked, refined, searched
-from .flows import Flows, flows_for, mean_state, season_of, seasonal_cycle
 
 _ABOVE_THRESHOLD = 1.15  # where the seasonal cycle is picked up. Nearer, it is slow to find and too small to see
 _LOWEST = 0.05  # of the span's top, where there is no threshold

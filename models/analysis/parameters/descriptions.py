@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..families.compartments.graph import Flow
-from ..families.compartments.scenario import PYRAMID, Compartments, Shares
-from ..families.interface import MODELS
-from ..scenario import countries
-from ..scenario.base import Endemic, Scenario
-from ..scenario.fields import About, Part, walk
-from ..scenario.mixing import Bands
-from ..scenario.schedules import Doses, Points
+from ...families.compartments.graph import Flow
+from ...families.compartments.scenario import PYRAMID, Compartments, Shares
+from ...families.interface import MODELS
+from ...scenario import countries
+from ...scenario.base import Endemic, Scenario
+from ...scenario.fields import About, Part, walk
+from ...scenario.mixing import Bands
+from ...scenario.schedules import Doses, Points
 
 _ABSENT = "not in this model"
 _FORMS = {"linear": "Drawn", "bands": "Age bands", "contacts": "Daily contacts", "gompertz": "Gompertz–Makeham"}

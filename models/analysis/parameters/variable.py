@@ -4,12 +4,12 @@ import difflib
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError
-from ..scenario import schedules
-from ..scenario.base import STRENGTH, Scenario
-from ..scenario.fields import About, walk
-from ..scenario.schedules import Doses
-from . import systems
+from ...errors import InputError
+from ...scenario import schedules
+from ...scenario.base import STRENGTH, Scenario
+from ...scenario.fields import About, walk
+from ...scenario.schedules import Doses
+from .. import systems
 
 # The range that a parameter is first swept over, in multiples of its value.
 _LEAST, _MOST, _MOST_OF_A_CURVE = 0.25, 3, 2

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from ..errors import InputError
-from ..numerics.curves import Array
-from ..numerics.mesh import Mesh
-from ..results import State
-from ..scenario.base import Scenario, Survey
-from ..scenario.demography import population
-from ..solver.system import System
+from ...errors import InputError
+from ...numerics.curves import Array
+from ...numerics.mesh import Mesh
+from ...results import State
+from ...scenario.base import Scenario, Survey
+from ...scenario.demography import population
+from ...solver.system import System
 
 _SIR = ("S", "I", "R", "V")
 # Bands are cut at these ages for averaging: antibodies change fast in infancy, and slowly later.

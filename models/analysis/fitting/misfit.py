@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..numerics.curves import Array
-from ..numerics.mesh import Flags
-from ..scenario.base import Scenario
+from ...numerics.curves import Array
+from ...numerics.mesh import Flags
+from ...scenario.base import Scenario
+from ..vaccination_notes import has_maternal_antibodies
 from .serology import Rows
-from .vaccination_notes import has_maternal_antibodies
 
 _CLEAR = 3.0  # standard deviations, beyond which a pattern is not put down to chance
 INFANCY = 1.0  # years

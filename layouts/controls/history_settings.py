@@ -6,11 +6,11 @@ from typing import Any
 
 from dash import html
 
-from ...models.analysis import inventory
+from ...models.analysis.parameters import inventory
 from ...models.families.compartments.events import DatedCampaign
 from ...models.scenario.controls import value_at
-from ...models.scenario.quantities import IN_A_YEAR, YEARS
 from ...models.scenario.reshaping import FIRST_DOSE, kind_of
+from ...models.scenario.typed_numbers import IN_A_YEAR, YEARS
 from . import control, inputs, tables, wording
 from .context import Context
 

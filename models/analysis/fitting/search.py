@@ -10,13 +10,13 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from ..errors import BudgetError, InputError, SolverError
-from ..numerics import likelihood, work
-from ..numerics.curves import Array
-from ..results import State
-from ..scenario.base import STRENGTH, Scenario
-from ..solver.system import System
-from . import endemic, systems
+from ...errors import BudgetError, InputError, SolverError
+from ...numerics import likelihood, work
+from ...numerics.curves import Array
+from ...results import State
+from ...scenario.base import STRENGTH, Scenario
+from ...solver.system import System
+from .. import endemic, systems
 from .serology import Rows
 from .unknowns import Unknowns, coordinate, value_of
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..quantities import duration, share
+from ..formatting import duration, share
 from ..results import State, Threshold
 from ..scenario.base import Endemic, Scenario
 

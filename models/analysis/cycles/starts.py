@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from ..results import State
-from ..scenario.base import Endemic, Scenario
-from ..solver.cycles.dynamics import CycleState
-from ..solver.cycles.shooting import correct
-from . import endemic, systems
-from .cycles import essentials, searched
+from ...results import State
+from ...scenario.base import Endemic, Scenario
+from ...solver.cycles.dynamics import CycleState
+from ...solver.cycles.shooting import correct
+from .. import endemic, systems
+from .search import essentials, searched
 
 _FRAMES = 128  # of an unforced cycle, from which a model with a memory reads its past
 

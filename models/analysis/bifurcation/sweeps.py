@@ -11,11 +11,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..results import Arc, Branch, SpecialKind, SpecialPoint, State
-from ..scenario.base import STRENGTH, Scenario
-from . import systems
+from ...results import Arc, Branch, SpecialKind, SpecialPoint, State
+from ...scenario.base import STRENGTH, Scenario
+from .. import systems
+from ..parameters.variable import Parameter, parameter
 from .branches import against_strength, bistable_ranges
-from .parameters import Parameter, parameter
 from .regimes import Outcome, outcome
 
 _VALUES = 21

@@ -6,14 +6,14 @@ from functools import cache
 
 import numpy as np
 
-from ..families.interface import MODELS
-from ..numerics.curves import Array
-from ..results import State
-from ..scenario.base import Scenario
-from ..solver.cycles import grid as grids
-from ..solver.cycles.flow import Flow
-from ..solver.cycles.shooting import Orbit, correct, unknowns_of
-from ..solver.system import System
+from ...families.interface import MODELS
+from ...numerics.curves import Array
+from ...results import State
+from ...scenario.base import Scenario
+from ...solver.cycles import grid as grids
+from ...solver.cycles.flow import Flow
+from ...solver.cycles.shooting import Orbit, correct, unknowns_of
+from ...solver.system import System
 
 Flows = Callable[[int], Flow]  # by level
 

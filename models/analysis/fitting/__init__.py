@@ -1,0 +1,1 @@
+"""Fitting a serological survey. It starts in fit.py."""

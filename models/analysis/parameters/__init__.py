@@ -1,0 +1,1 @@
+"""A scenario's parameters: listing, describing, varying and editing them."""
