@@ -4,6 +4,7 @@ import numpy as np
 from dash import html
 
 from ..models.analysis.cycles.search import Cycle, Cycles, Irregular
+from ..models.numerics.rounding import ROUNDING
 from ..models.results import Chart, Series
 from ..models.scenario.base import Scenario
 from . import blocks
@@ -102,9 +103,9 @@ def failure(cause: str) -> list[Block]:
 
 def _series(cycle: Cycle, years: float) -> Series:
     """The cycle, repeated to fill these years."""
-    turns = range(int(np.ceil(years / cycle.period - 1e-9)))
+    turns = range(int(np.ceil(years / cycle.period - ROUNDING)))
     times = np.concatenate([cycle.times + turn * cycle.period for turn in turns])
-    shown = times <= years * (1 + 1e-9)
+    shown = times <= years * (1 + ROUNDING)
     name = f"{every(cycle.period).capitalize()}{'' if cycle.stable else ', ' + _VERDICTS[cycle.stable][0].lower()}"
     return Series(
         name, times[shown], np.tile(cycle.prevalence, len(turns))[shown], style="line" if cycle.stable else "dashed"

@@ -4,7 +4,7 @@ import math
 
 from ..models.analysis import long_run, pyramids
 from ..models.analysis.bifurcation.regimes import bistable
-from ..models.results import State, Summary
+from ..models.results import ON_THE_EDGE, State, Summary
 from ..models.scenario.base import Scenario
 from . import remarks as remarking
 from .figures.common import digits, share_unit
@@ -39,11 +39,11 @@ def _time(years: float, error: float) -> tuple[str, str]:
 
 def _outcome_without_a_state(summary: Summary) -> str:
     r0 = summary.threshold.r0
-    if summary.scenario.averaged and r0 > 1 + long_run.ON_THE_EDGE:
+    if summary.scenario.averaged and r0 > 1 + ON_THE_EDGE:
         return "Seasonal"
-    if summary.outside_source or r0 > 1 + long_run.ON_THE_EDGE:
+    if summary.outside_source or r0 > 1 + ON_THE_EDGE:
         return "Not found"
-    return "On the edge" if r0 > 1 - long_run.ON_THE_EDGE else "Dies out"
+    return "On the edge" if r0 > 1 - ON_THE_EDGE else "Dies out"
 
 
 def _outcome(summary: Summary) -> tuple[str, str]:

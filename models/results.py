@@ -15,6 +15,9 @@ from .tabular import Tabular
 Direction = Literal["forward", "backward", "none"]
 SpecialKind = Literal["fold", "hopf"]
 
+# Within this of 1, a reproduction number cannot be told from the threshold, nor its endemic state from none.
+ON_THE_EDGE = 1e-4
+
 
 @dataclass(frozen=True, repr=False)
 class Threshold(Tabular):

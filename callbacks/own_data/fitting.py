@@ -18,7 +18,7 @@ from ...models.analysis.fitting.results import Fit
 from ...models.analysis.fitting.unknowns import SUSCEPTIBILITY
 from ..wiring import Request, Step
 
-_PATIENCE = 0.8  # seconds of work, after which a fit pauses at its next stage and goes on in another request
+_SECONDS_A_REQUEST = 0.8  # of work, after which a fit pauses at its next stage and goes on in another request
 _SAME_STRENGTH = 0.01  # a refit from the adopted values ends this close to them
 
 
@@ -132,7 +132,7 @@ def _comparison(scenario: Scenario, options: Request, deadline: float) -> Block:
 
 def _results(scenario: Scenario, options: Request) -> tuple[list[Block], float]:
     """What can be shown by now, and the share of the work that is done."""
-    deadline = time.thread_time() + _PATIENCE
+    deadline = time.thread_time() + _SECONDS_A_REQUEST
     try:
         found = fitted(scenario, options, progress=_pausing(deadline, 0, 1))
     except _Paused as paused:
@@ -141,7 +141,9 @@ def _results(scenario: Scenario, options: Request) -> tuple[list[Block], float]:
         return [fit.failure("There is no fit", error)], 1.0
     table, done = [], 1.0
     try:
-        table = [_comparison(scenario, options, time.thread_time() + _PATIENCE)] if options.flag("compare") else []
+        table = (
+            [_comparison(scenario, options, time.thread_time() + _SECONDS_A_REQUEST)] if options.flag("compare") else []
+        )
     except _Paused as paused:
         done = paused.done
     shown = [

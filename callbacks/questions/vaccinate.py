@@ -17,7 +17,7 @@ _FROM_UNVACCINATED = "endemic-unvaccinated"
 _YEARS_TO_RETURN = 40  # long enough to see the quiet years end
 _FIRST_COVERAGE = 0.9
 # Seconds of work for each request in turn. Each finished coverage and age is kept, so the next goes on from there.
-_PATIENCE = (0.25, *[1.0] * 5, *[2.0] * 10, *[4.0] * 10)
+_BUDGETS = (0.25, *[1.0] * 5, *[2.0] * 10, *[4.0] * 10)
 _PARTS = 3  # that `_results` yields
 
 
@@ -126,11 +126,11 @@ def answer(scenario: Scenario, options: Request) -> list[Block] | Step:
     parts: list[list[Block]] = []
     done = 1.0
     try:
-        with budget(_PATIENCE[min(options.step, len(_PATIENCE) - 1)]):
+        with budget(_BUDGETS[min(options.step, len(_BUDGETS) - 1)]):
             parts.extend(_results(scenario))
     except SolverError as error:  # the controls must stay, since they are the way out
-        if isinstance(error, BudgetError) and options.step < len(_PATIENCE) - 1:
-            done = (len(parts) + options.step / len(_PATIENCE)) / (_PARTS + 1)
+        if isinstance(error, BudgetError) and options.step < len(_BUDGETS) - 1:
+            done = (len(parts) + options.step / len(_BUDGETS)) / (_PARTS + 1)
         parts.append([blocks.text(vaccinate.WORKING, "note") if done < 1 else blocks.text(str(error), "warning")])
     results = [block for part in parts for block in part]
     shown = [blocks.column("vaccinate-controls", _controls(scenario)), blocks.column("vaccinate-results", results)]

@@ -9,6 +9,7 @@ from ...models.families.hiv.kernel import kernel_of
 from ...models.families.hiv.start import start
 from ...models.families.hiv.system import SolvedHiv
 from ...models.numerics.curves import Array
+from ...models.numerics.rounding import TINY
 from ...models.results import Chart, Series
 from ...models.scenario.base import Introduced
 from .common import AGE, TIME, ages_of, main_state, state_label
@@ -85,7 +86,7 @@ def by_age(solved: SolvedHiv, time: float | None) -> list[Chart]:
         Series("Living with HIV", age, men * infected, "prevalence", "area"),
         Series("The population without HIV", age, men, style="dashed"),
     )
-    prevalence = {key: i / (s + i + 1e-300) for key, (_, s, i) in found.items()}
+    prevalence = {key: i / (s + i + TINY) for key, (_, s, i) in found.items()}
     which, role = (f"State {number + 1}: ", "") if len(found) > 1 else ("", "prevalence")
     return [
         Chart(

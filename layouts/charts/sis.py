@@ -11,6 +11,7 @@ from ...models.families.sis.rates import SWINGS, averaging
 from ...models.families.sis.system import SisSystem, SolvedSis
 from ...models.formatting import duration, share
 from ...models.numerics.curves import Array
+from ...models.numerics.rounding import ROUNDING
 from ...models.results import Chart, Series, State
 from ...models.scenario import schedules
 from ...models.scenario.demography import population
@@ -135,7 +136,7 @@ def against_swing(solved: SolvedSis, time: float | None) -> list[Chart]:
     scenario = solved.scenario
     largest = max(scenario.curve(path).extremes(0, scenario.max_age)[1] for path in SWINGS)
     now, mean = solved.threshold().r0, solved.linear().mean_r0(scenario.strength)
-    sizes = np.linspace(0, 1, 9) if largest > 1e-9 else np.zeros(1)
+    sizes = np.linspace(0, 1, 9) if largest > ROUNDING else np.zeros(1)
     values = [mean]
     for swing in sizes[1:].tolist():
         keys = (path.removeprefix("season.") for path in SWINGS)
@@ -145,7 +146,7 @@ def against_swing(solved: SolvedSis, time: float | None) -> list[Chart]:
         varied = scenario.model_copy(update={"season": scenario.season.model_copy(update=scaled)})
         values.append(SisSystem(varied.structure(), 0).r0(scenario.strength))
     caption = f"R0 is {now:.4g}, and the yearly means give {mean:.4g}"
-    if largest <= 1e-9:
+    if largest <= ROUNDING:
         caption += ": there are no seasons. Give transmission or recovery a swing."
     elif (now > 1) != (mean > 1):
         caption += ", which is on the wrong side of the threshold."

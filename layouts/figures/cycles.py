@@ -8,6 +8,7 @@ import numpy as np
 from ...models.analysis.bifurcation.cycle_branches import CycleArc, CycleBranches, CyclePoint
 from ...models.analysis.cycles.search import Swing
 from ...models.formatting import duration
+from ...models.numerics.rounding import ROUNDING
 from ...models.results import Branch
 from .common import Figure, Trace, band, digits, line, markers
 from .diagram import Horizontal, horizontal, once_each, stretches, vertical_range
@@ -19,7 +20,7 @@ _BAR = 3  # pixels: the height of the progress bar
 
 
 def length(years: float) -> str:
-    return "1 year" if abs(years - 1) < 1e-9 else duration(years)
+    return "1 year" if abs(years - 1) < ROUNDING else duration(years)
 
 
 def every(years: float) -> str:

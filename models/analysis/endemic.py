@@ -11,6 +11,7 @@ from ..errors import BudgetError, InputError, SolverError
 from ..families.interface import MODELS
 from ..formatting import share
 from ..numerics import work
+from ..numerics.rounding import LAST_DIGITS
 from ..results import State, Summary, Threshold
 from ..scenario.base import STRENGTH, Endemic, Scenario
 from ..solver.system import System
@@ -31,6 +32,8 @@ _SLOW_GROWTH = 3e-3  # a year; the error of a slower rate is judged against this
 _DOUBTFUL_R0, _DOUBTFUL = 1e-3, 1e-2  # relative errors, of R0 and of all else, that earn a warning
 _EIGENVALUE_TOLERANCE, _EIGENVALUE_FLOOR = 0.02, 5e-4  # relative, and per year
 _HIGHEST_R0 = 1e6
+_FIRST_BRACKET = 1.01  # times the strength that would give the R0 if it were proportional
+_STRENGTH_TOLERANCE = 1e-10  # relative: far below the error of any mesh
 
 
 def threshold(scenario: Scenario) -> Threshold:
@@ -232,11 +235,12 @@ def strength_for(mesh: System, r0: float) -> float:
         raise InputError(
             f"infection at birth alone gives R0 = {least:.3g}. Ask for more, or lower that route.", STRENGTH
         )
-    top = 1.01 * critical * max(r0, 1)
+    top = _FIRST_BRACKET * critical * max(r0, 1)
     while mesh.r0(top) < r0:
         work.check()
         top *= 4
-    return float(brentq(lambda strength: mesh.r0(strength) - r0, 0, top, xtol=1e-12 * critical, rtol=1e-10))
+    least_step = LAST_DIGITS * critical
+    return float(brentq(lambda strength: mesh.r0(strength) - r0, 0, top, xtol=least_step, rtol=_STRENGTH_TOLERANCE))
 
 
 def with_r0(scenario: Scenario, r0: float, *, unvaccinated: bool = False) -> Scenario:

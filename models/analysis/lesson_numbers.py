@@ -8,9 +8,11 @@ from typing import Any, Literal
 import numpy as np
 
 from ..errors import InputError, SolverError
+from ..numerics.rounding import TINY
 from ..results import Branch, Run, State, Summary
 from ..scenario.base import Scenario
 from ..scenario.demography import population
+from ..solver.stepping import TROUGH
 from . import endemic, outbreaks, runs, vaccination
 from .bifurcation import sweeps
 from .cycles import search
@@ -125,7 +127,7 @@ def _over_time(pick: Callable[[Any], float]) -> Callable[[Quoted, float, float],
         values = np.interp(np.linspace(start, end, _SAMPLES), run.times, run.totals["prevalence"])
         value = float(pick(values))
         # The run's error is relative to at most prevalence plus a tenth of its peak, so troughs have fewer good digits.
-        return Amount(value, run.error * (1 + 0.1 * run.totals["prevalence"].max() / max(value, 1e-300)), "share")
+        return Amount(value, run.error * (1 + TROUGH * run.totals["prevalence"].max() / max(value, TINY)), "share")
 
     return measure
 

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 
 from ..formatting import duration, share
-from ..results import State, Threshold
+from ..results import ON_THE_EDGE, State, Threshold
 from ..scenario.base import Endemic, Scenario
 
-# Within this of 1, a reproduction number cannot be told from the threshold, nor its endemic state from none.
-ON_THE_EDGE = 1e-4
 FURTHER_OFF = "This run starts away from the endemic state, so its epidemics can be further apart than small waves are."
 _SEASONAL_SWING = 1.001  # a cycle whose peak is less than this times its trough is level to the digits shown
 _SMALL_NUDGE = (-0.6, 1.5)  # within a factor of 2.5, a run's waves keep about the period of the eigenvalue

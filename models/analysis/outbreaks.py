@@ -17,6 +17,7 @@ from ..families.compartments.start import starting_shares
 from ..families.sir.scenario import Sir
 from ..families.sir.translation import as_compartments
 from ..numerics.curves import Array
+from ..numerics.rounding import LAST_DIGITS
 from ..scenario.base import Scenario, Seeded
 from ..scenario.schedules import CountrySchedule
 from ..tabular import Tabular
@@ -32,6 +33,7 @@ _MOST_BANDS = 20  # a mixing with more is too fine to read attack rates by
 _BAND = 10  # years of age, where the mixing has no bands to go by
 _OVER = 1e-3  # of its peak: fewer new infections than this, and falling, is an epidemic that has ended
 _FOLLOW_ON = 3  # times as long as the outbreak or its measures: how far a run is continued to see what was only delayed
+_ONE_CASE = 1 - 1e-3  # a single first case may be a rounding short of 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,7 +139,7 @@ def _bands(scenario: Compartments, starts: Sequence[float] | None) -> tuple[floa
     elif not all(0 <= age < end for age in starts):
         raise InputError(f"give the ages at which bands start, each from 0 to below {end:g}.", "bands")
     edges = np.unique([0, *starts, end])
-    peopled = edges[:-1][rates.people.shares(edges) > 1e-12]
+    peopled = edges[:-1][rates.people.shares(edges) > LAST_DIGITS]
     return (0.0, *peopled[1:].tolist(), end)
 
 
@@ -148,7 +150,7 @@ def _peak(days: Array, daily: Array) -> tuple[float, float]:
 
 def _trough(days: Array, infected: Array) -> tuple[float | None, float | None]:
     """The first day with less than one case after there was one, and the first with more than one after that."""
-    one = infected >= 1 - 1e-3  # a single first case may be a rounding short of 1
+    one = infected >= _ONE_CASE
     gone = ~one & np.maximum.accumulate(one)
     back = one & np.maximum.accumulate(gone)
     first, second = (float(days[mask.argmax()]) if mask.any() else None for mask in (gone, back))

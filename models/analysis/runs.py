@@ -12,8 +12,11 @@ from ..errors import InputError
 from ..families.interface import MODELS
 from ..results import Run
 from ..scenario.base import Scenario
+from ..scenario.fields import MAX_YEARS
 from ..solver import stepping
 from .cycles.starts import Solution
+
+_MOST_TIMES = 10_000
 
 
 def simulate(
@@ -36,8 +39,10 @@ def simulate(
         (2,)
     """
     wanted = None if times is None else tuple(map(float, times))
-    if wanted is not None and not (0 < len(wanted) <= 10_000 and all(0 <= moment <= 1000 for moment in wanted)):
-        raise InputError("give between 1 and 10,000 times, each from 0 to 1000 years.", "times")
+    if wanted is not None and not (
+        0 < len(wanted) <= _MOST_TIMES and all(0 <= moment <= MAX_YEARS for moment in wanted)
+    ):
+        raise InputError(f"give between 1 and {_MOST_TIMES:,} times, each from 0 to {MAX_YEARS} years.", "times")
     bare = scenario.model_copy(update={"name": "", "pinned": (), "survey": None, "harm": None})
     return replace(_simulate(bare, wanted, tolerance, patience), scenario=scenario)
 

@@ -6,6 +6,7 @@ from threading import Lock
 from cachetools import LRUCache, cached
 
 from ..families.interface import MODELS
+from ..numerics.rounding import TINY
 from ..results import State
 from ..scenario.base import STRENGTH, Scenario
 from ..solver.system import System
@@ -15,6 +16,8 @@ STATE_TOLERANCE = 3e-4
 # A scenario uses four systems, so a class's are all kept; but of the largest, only one scenario's.
 _KEPT, _FEWEST_KEPT, _SMALL = 128, 6, 8000  # the last is a `System.size` that counts as one
 _LOOK_BEYOND = 6  # a branch can fold back from beyond the strength asked about, so it is followed this much further
+_ROOM_ABOVE = 1.15  # the diagram reaches at least this multiple of the current strength
+_TROUGH = 1e-3  # of the mean prevalence: the error of anything smaller is measured against this
 
 
 def build(scenario: Scenario, level: int = 0, reach: float = 0.0) -> System:
@@ -39,7 +42,7 @@ def linear_system(scenario: Scenario, level: int = 0) -> System:
 def top_strength(scenario: Scenario) -> float:
     """A strength above the threshold and the current one. It moves in steps, so that most edits reuse the branch."""
     unit = linear_system(scenario).critical or 1.0
-    return unit * 2 ** (math.ceil(2 * math.log2(max(1.15 * scenario.strength / unit, 2))) / 2)
+    return unit * 2 ** (math.ceil(2 * math.log2(max(_ROOM_ABOVE * scenario.strength / unit, 2))) / 2)
 
 
 def strength_span(scenario: Scenario) -> tuple[float, float]:
@@ -58,7 +61,7 @@ def system(scenario: Scenario, level: int = 0) -> System:
     return _system(scenario.structure(), level, _LOOK_BEYOND * top)
 
 
-def relative_change(before: float | None, after: float | None, floor: float = 1e-300) -> float:
+def relative_change(before: float | None, after: float | None, floor: float = TINY) -> float:
     if before is None or after is None:
         return 0.0 if before is after else 1.0
     return abs(after - before) / max(abs(after), floor)
@@ -69,4 +72,4 @@ def state_change(before: State, after: State | None) -> float:
         return 1.0
     pairs = [(before.prevalence, after.prevalence), (before.mean_age_at_infection, after.mean_age_at_infection)]
     pairs += zip(before.cycle or (), after.cycle or (), strict=True)
-    return max(relative_change(*pair, floor=1e-3 * after.prevalence + 1e-300) for pair in pairs)
+    return max(relative_change(*pair, floor=_TROUGH * after.prevalence + TINY) for pair in pairs)

@@ -4,7 +4,9 @@ import math
 import re
 
 from ..formatting import share
-from ..results import Claim, State, Summary
+from ..results import ON_THE_EDGE, Claim, State, Summary
+
+PLAIN_LOGARITHM = 9  # beyond e to this power, either way, a number is written from its logarithm
 
 
 def judged(
@@ -38,7 +40,7 @@ def from_logarithm(logarithm: float) -> str:
     """exp(logarithm) as text, also where floating point cannot hold it."""
     if logarithm == -math.inf:
         return "0"
-    if abs(logarithm) < 9:
+    if abs(logarithm) < PLAIN_LOGARITHM:
         return f"{math.exp(logarithm):.3g}"
     power, fraction = divmod(logarithm / math.log(10), 1)
     return f"{min(10**fraction, 9.9):.1f}e{power:.0f}"
@@ -60,5 +62,5 @@ def persists(summary: Summary, source: str) -> Claim:
     head = "An endemic state exists", f"{symbol} > 1", source
     if summary.outside_source:
         return inapplicable(*head, _OUTSIDE, counted(summary))
-    undecided = not summary.states and r0 - 1 < 1e-4
+    undecided = not summary.states and r0 - 1 < ON_THE_EDGE
     return judged(*head, r0 > 1, f"{symbol} = {r0:.4g}", counted(summary), None if undecided else bool(summary.states))

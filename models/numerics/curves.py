@@ -6,7 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .rounding import LAST_DIGITS
+
 Array = NDArray[np.float64]
+_JUMP = 1e-6  # a smaller relative change at a break is no jump
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,7 @@ class Curve:
     @property
     def jumps(self) -> Array:
         before, after = self(np.nextafter(self.breaks, -1)), self(self.breaks)
-        return self.breaks[np.abs(after - before) > 1e-6 * (after + before) + 1e-12]
+        return self.breaks[np.abs(after - before) > _JUMP * (after + before) + LAST_DIGITS]
 
     def extremes(self, start: float, end: float) -> tuple[float, float]:
         inside = self.breaks[(self.breaks > start) & (self.breaks < end)]
@@ -41,7 +44,7 @@ class Curve:
     def level(self, start: float, end: float) -> float | None:
         """The curve's value if it is constant from `start` to `end`, else None."""
         low, high = self.extremes(start, end)
-        return high if high - low <= 1e-12 * high else None
+        return high if high - low <= LAST_DIGITS * high else None
 
 
 def piecewise(at: ArrayLike, values: ArrayLike, *, joined: bool) -> Curve:
@@ -50,7 +53,7 @@ def piecewise(at: ArrayLike, values: ArrayLike, *, joined: bool) -> Curve:
     if x[0] > 0:
         x, y = np.r_[0, x], np.r_[y[0], y]
     # Points closer than this are a jump; a slope between them would overflow.
-    sloped = joined & (np.diff(x) > 1e-12)
+    sloped = joined & (np.diff(x) > LAST_DIGITS)
     slope = np.r_[np.divide(np.diff(y), np.diff(x), out=np.zeros(len(x) - 1), where=sloped), 0]
     area = np.r_[0, np.cumsum(np.diff(x) * (y[:-1] + slope[:-1] * np.diff(x) / 2))]
 
@@ -66,7 +69,7 @@ def piecewise(at: ArrayLike, values: ArrayLike, *, joined: bool) -> Curve:
         gone = age - x[k]
         return area[k] + gone * (y[k] + slope[k] * np.maximum(gone, 0) / 2)
 
-    bends = np.abs(np.diff(slope)) > 1e-12 * np.abs(slope[1:])
+    bends = np.abs(np.diff(slope)) > LAST_DIGITS * np.abs(slope[1:])
     jumps = ~sloped & (np.diff(y) != 0)
     return Curve(value, primitive, x[1:][bends | jumps])
 

@@ -13,9 +13,11 @@ from . import work
 from .compiled import compiled
 from .curves import Array, Curve
 from .lazy import lazy
+from .rounding import ROUNDING, SAME_AGE
 
 NODES = 5
-_SAME_AGE, _NARROWEST = 1e-9, 1e-7  # years: breaks that are one, and an element that is not halved again
+_NARROWEST = 1e-7  # years: an element that is not halved again
+_DOUBLING = 1.01  # an element may be as wide as it is far from the last jump, with a little slack
 _MOST_HALVINGS = 24
 _INSIDE = 1e-3  # of a width: where a curve is read, so as to be on the element's side of a jump
 # In one element at level 0, where five nodes keep integrals to about 1e-5: the most that a survival curve may fall and
@@ -57,9 +59,9 @@ class Mesh:
     ) -> "Mesh":
         """An edge at every break, no element wider than `widest`, and each halved until no criterion objects."""
         inner = np.unique(np.concatenate([np.ravel(ages) for ages in (*breaks, [start])]))
-        inner = inner[(inner > start + _SAME_AGE) & (inner < end - _SAME_AGE)]
-        mesh = cls(np.concatenate([[start], inner[np.diff(inner, prepend=start) > _SAME_AGE], [end]]))
-        edges, criteria = mesh.divided(np.ceil(mesh.widths / widest - 1e-9)).edges, tuple(criteria)
+        inner = inner[(inner > start + SAME_AGE) & (inner < end - SAME_AGE)]
+        mesh = cls(np.concatenate([[start], inner[np.diff(inner, prepend=start) > SAME_AGE], [end]]))
+        edges, criteria = mesh.divided(np.ceil(mesh.widths / widest - ROUNDING)).edges, tuple(criteria)
         for _ in range(_MOST_HALVINGS):
             work.check()
             left, right = edges[:-1], edges[1:]
@@ -128,8 +130,8 @@ def graded(rate: Callable[[Array], Array], breaks: Array, start: float) -> Crite
 
     def too_wide(left: Array, right: Array) -> Flags:
         width = right - left
-        since = left - origins[np.searchsorted(origins, left + _SAME_AGE) - 1]
-        return (rate(right - _INSIDE * width) * width > _MOST_DECAY) & (width > 1.01 * since)
+        since = left - origins[np.searchsorted(origins, left + SAME_AGE) - 1]
+        return (rate(right - _INSIDE * width) * width > _MOST_DECAY) & (width > _DOUBLING * since)
 
     return too_wide
 

@@ -6,8 +6,9 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from ..errors import InputError
 from ..numerics.curves import Curve
+from ..numerics.rounding import ROUNDING
 from . import links, schedules
-from .fields import MAX_AGE, MAX_POINTS, About, Amount, Number, Part, one_of, walk
+from .fields import MAX_AGE, MAX_AMOUNT, MAX_POINTS, MAX_YEARS, About, Amount, Number, Part, one_of, walk
 from .messages import explain
 from .mixing import Mixing, Proportionate
 from .origins import Origins
@@ -101,8 +102,8 @@ class Sweep(Part):
     """The diagram's axis: the path of a number, or of a schedule, which is then multiplied by the value."""
 
     parameter: Name = STRENGTH
-    start: Number | None = Field(default=None, alias="from", ge=-1e12, le=1e12)
-    to: Number | None = Field(default=None, ge=-1e12, le=1e12)
+    start: Number | None = Field(default=None, alias="from", ge=-MAX_AMOUNT, le=MAX_AMOUNT)
+    to: Number | None = Field(default=None, ge=-MAX_AMOUNT, le=MAX_AMOUNT)
 
     @model_validator(mode="after")
     def _ordered(self) -> "Sweep":
@@ -183,7 +184,7 @@ class Scenario(Part):
     ]  # fmt: skip
     initial: Annotated[Initial, START] = Seeded()
     horizon: Annotated[
-        Number, About("Years simulated", "How long the run lasts.", "", "years", "Run", 0.01, 1000, (1, 200))
+        Number, About("Years simulated", "How long the run lasts.", "", "years", "Run", 0.01, MAX_YEARS, (1, 200))
     ] = 50.0
     sweep: Sweep = Sweep()
     harm: Annotated[
@@ -362,7 +363,7 @@ VERTICAL = About(
 
 
 def check_parents(scenario: Scenario, why: str) -> None:
-    if scenario.curve("fertility").integral(scenario.max_age) <= 1e-9:
+    if scenario.curve("fertility").integral(scenario.max_age) <= ROUNDING:
         raise InputError(
             f"nobody gives birth before age {scenario.max_age:g}. Give a fertility schedule: {why}.", "fertility"
         )

@@ -15,6 +15,8 @@ from .schedules import Schedule
 
 _FASTEST = 0.5  # a year, either way
 _WIDEST = 5  # years in one element: five nodes integrate a survival curve over that to rounding error
+_EMPTY_PYRAMID = 1e-100  # a pyramid's total, below which it cannot be scaled to shares
+_GROWTH_TOLERANCE = 1e-14  # a year: to the last digit, since every age's share follows from it
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,7 @@ def _held_fixed(end: float, deaths: Schedule, births: Schedule, people: Schedule
     pyramid = schedules.curve(people, "population")
     mesh = Mesh.fitted(0, end, [pyramid.breaks, fertility.breaks], _WIDEST)
     lived = mesh.weights * pyramid(mesh.nodes)
-    if not lived.sum() > 1e-100:
+    if not lived.sum() > _EMPTY_PYRAMID:
         raise InputError(f"there is nobody under age {end:g}. Give a schedule that is above 0 somewhere.", "population")
     born = float(lived @ fertility(mesh.nodes))
     return Population(0, end, mortality, fertility, 0.0, mesh, float(lived.sum()), born, pyramid)
@@ -107,7 +109,7 @@ def _lotka(age: Array, born: Array) -> float:
             f"the population would shrink by over {_FASTEST:.0%} a year. Raise fertility or lower mortality.",
             "fertility",
         )
-    return float(brentq(surplus, -_FASTEST, _FASTEST, xtol=1e-14))
+    return float(brentq(surplus, -_FASTEST, _FASTEST, xtol=_GROWTH_TOLERANCE))
 
 
 def remarks(scenario: Scenario) -> list[str]:

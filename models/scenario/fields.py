@@ -12,9 +12,11 @@ from ..errors import InputError
 
 MAX_AGE = 150
 MAX_POINTS = 500
+MAX_AMOUNT = 1e12  # of any number that has no tighter limit of its own
+MAX_YEARS = 1000  # of a run
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-Amount = Annotated[Number, Field(ge=0, le=1e12)]
+Amount = Annotated[Number, Field(ge=0, le=MAX_AMOUNT)]
 
 
 def _rising(ages: tuple[float, ...]) -> tuple[float, ...]:
@@ -41,7 +43,7 @@ class About:
     unit: str = ""
     section: str = ""
     low: float = 0
-    high: float = 1e12
+    high: float = MAX_AMOUNT
     usual: tuple[float, float] = (0, 1)
     log: bool = False
     axis: str = ""  # set on schedules: what they are a function of

@@ -12,11 +12,17 @@ from scipy.special import erf
 
 from ..errors import TOO_DETAILED, BudgetError, InputError
 from ..numerics.curves import Array
+from ..numerics.rounding import LAST_DIGITS, SAME_AGE
 from . import countries
 from .fields import About, Ages, Amount, Number, Part, one_of
 
 MAX_BANDS = 128
 Shares = Callable[[Array], Array]  # band edges → the model population's share in each band
+_EMPTY_BAND = 1e-9  # of the population
+_SPACING = 0.6  # widths between the centres of the terms that make up a Gaussian
+_CENTRES_BEYOND = 3.4  # widths past the youngest and the oldest age, so that the terms add up there too
+_TERM_REACH = 4.2  # widths, beyond which a term is below 1e-7 and is cut off to keep it local
+_MOST_NUMBERS = 3_000_000  # in the array of ages × terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +39,7 @@ class Factors:
     def separable(self) -> bool:
         """Whether this is proportionate mixing, however it was written."""
         singular = np.linalg.svd(self.core, compute_uv=False)
-        return len(singular) == 1 or bool(singular[1] <= 1e-12 * singular[0])
+        return len(singular) == 1 or bool(singular[1] <= LAST_DIGITS * singular[0])
 
     def through_shares(self, infected: Array, infecting: Array) -> Array:
         """The change in infected·core·infecting per unit of each band's log population share."""
@@ -48,7 +54,7 @@ class Factors:
 def _band_edges(at: Array, start: float, end: float) -> tuple[Array, NDArray[np.intp]]:
     """The edges of the bands that reach into [start, end], and those bands' numbers."""
     edges = np.clip(np.r_[start, at[1:], end], start, end)
-    kept = np.flatnonzero(np.diff(edges) > 1e-9)
+    kept = np.flatnonzero(np.diff(edges) > SAME_AGE)
     return np.r_[start, edges[kept][1:], end], kept
 
 
@@ -65,9 +71,9 @@ def _banded(edges: Array, core: Array) -> Factors:
 def _reciprocal(at: Array, contacts: Array, start: float, end: float, shares: Shares) -> Factors:
     edges, kept = _band_edges(at, start, end)
     # Bands that next to nobody lives to see join the last band that has people, or they would divide by zero.
-    count = int(np.flatnonzero(shares(edges) > 1e-9)[-1]) + 1
+    count = int(np.flatnonzero(shares(edges) > _EMPTY_BAND)[-1]) + 1
     edges, kept = np.r_[edges[:count], end], kept[:count]
-    reported = 365 / 2 * contacts[np.ix_(kept, kept)] / np.maximum(shares(edges), 1e-9)
+    reported = 365 / 2 * contacts[np.ix_(kept, kept)] / np.maximum(shares(edges), _EMPTY_BAND)
     return replace(_banded(edges, reported + reported.T), reported=reported)
 
 
@@ -90,21 +96,26 @@ class Assortative(Part):
     def factors(self, start: float, end: float, shares: Shares) -> Factors:
         if self.boost == 0:
             return Proportionate().factors(start, end, shares)
-        # A Gaussian is the convolution of two narrower ones. The trapezoid rule at 0.6 widths gives that
+        # A Gaussian is the convolution of two narrower ones. The trapezoid rule at this spacing gives that
         # integral to 3e-6 with local, positive terms, and the same terms add up to a constant.
-        width, spacing = self.width, 0.6
-        count = math.ceil((end - start) / (2 * spacing * width) + 3.4 / spacing)
+        width, spacing = self.width, _SPACING
+        count = math.ceil((end - start) / (2 * spacing * width) + _CENTRES_BEYOND / spacing)
         centres = (start + end) / 2 + spacing * width * np.arange(-count, count + 1)
         core = self.boost * spacing * math.sqrt(2 / math.pi) * np.eye(len(centres)) + spacing**2 / math.pi
 
         def basis(age: Array) -> Array:
-            if len(age) * len(centres) > 3_000_000:
+            if len(age) * len(centres) > _MOST_NUMBERS:
                 raise BudgetError(TOO_DETAILED)
             distance = (age[:, None] - centres) / width
-            return np.where(np.abs(distance) < 4.2, np.exp(-(distance**2)), 0)
+            return np.where(np.abs(distance) < _TERM_REACH, np.exp(-(distance**2)), 0)
 
         def means(cells: Array) -> Array:
-            area = erf(np.clip((cells[:, None] - centres) / width, -4.2, 4.2)) * width * math.sqrt(math.pi) / 2
+            area = (
+                erf(np.clip((cells[:, None] - centres) / width, -_TERM_REACH, _TERM_REACH))
+                * width
+                * math.sqrt(math.pi)
+                / 2
+            )
             return np.diff(area, axis=0) / np.diff(cells)[:, None]
 
         return Factors(basis, means, core, np.empty(0), width)

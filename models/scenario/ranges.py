@@ -8,12 +8,12 @@ from pydantic import Field, model_validator
 
 from ..errors import InputError
 from ..numerics.curves import Array
-from .fields import Number, Part
+from .fields import MAX_AMOUNT, Number, Part
 
 R0 = "r0"  # stands for a path: the reproduction number without vaccination
 GONE = "removed."  # before the path of a parameter that an edit took away, so that its range is reported and not used
 MAX_RANGES = 12
-Bound = Annotated[Number, Field(ge=-1e12, le=1e12)]
+Bound = Annotated[Number, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)]
 Flag = Annotated[bool, Field(strict=True)]
 Text = Annotated[str, Field(strict=True, max_length=200)]
 Shape = Literal["uniform", "log", "normal"]

@@ -15,6 +15,7 @@ from .fields import MAX_AGE, MAX_POINTS, About, Ages, Amount, Number, Part, chec
 
 # Stands for −ln(1 − coverage) at coverage 1: nobody is left, and the meshes take it as a jump.
 FULL_COVERAGE = 1e6
+_BELL_BREAKS = np.array([-6, -3.5, -1.5, 0, 1.5, 3.5, 6])  # widths from the centre, so that a mesh cannot step over it
 
 
 def _age(label: str, help: str) -> About:
@@ -51,7 +52,7 @@ class Bell(Part):
         return Curve(
             lambda a: self.base + rise * np.exp(-(((a - centre) / scale) ** 2)),
             lambda a: self.base * a + area * (erf((a - centre) / scale) + erf(centre / scale)),
-            centre + self.width * np.array([-6, -3.5, -1.5, 0, 1.5, 3.5, 6]),
+            centre + self.width * _BELL_BREAKS,
         )
 
 

@@ -17,6 +17,7 @@ from ..errors import SolverError
 from ..numerics import work
 from ..numerics.compiled import compiled
 from ..numerics.curves import Array
+from ..numerics.rounding import LAST_DIGITS, NOBODY, ROUNDING
 
 # (u, strength) → G, ∂G/∂u, ∂G/∂strength
 Image = Callable[[Array, float], tuple[Array, Array, Array]]
@@ -44,6 +45,9 @@ _SHORTEST_STEP, _LONGEST_STEP, _LONGEST_IN_STRENGTH = 1e-7, 3.0, 0.7
 _NO_ROOM_FOR_FOLDS = 0.01  # a step too short to hide a pair of them
 _UPRIGHT, _NEAR_TURN = 1e-4, 0.3  # slopes of log strength: too small to judge, and a dip against those at the ends
 _CLOSED = 0.05  # a path that passes within this share of a step of its start is a loop
+_EXACT = 1e-14  # a residual that is all rounding, where the correction may stay large next to a fold
+_END_OF_CHORD = 1e-6  # of its length: a point this near to an end is at it
+_SHARE_TOLERANCE = 1e-10  # of a chord, in finding a given strength along it
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,14 +66,14 @@ class Point:
 
 
 def coordinates(vector: Array, strength: float) -> Array:
-    return np.log(np.append(vector + _LEAK * vector.sum() + 1e-200, strength))
+    return np.log(np.append(vector + _LEAK * vector.sum() + NOBODY, strength))
 
 
 @compiled
 def _in_logarithms(x: Array, matrix: Array, right: Array) -> float:
     """Turns G (in `right`) and its slopes (in `matrix`) into Newton's system for x. Returns the largest residual."""
     size = len(x) - 1
-    leak, leaks, scales, largest = 1e-200, np.zeros(size + 1), np.exp(x), 0.0
+    leak, leaks, scales, largest = NOBODY, np.zeros(size + 1), np.exp(x), 0.0
     for row in range(size):
         if right[row, 0] < 0:  # rounding, where the true value is next to nothing
             right[row, 0], matrix[row] = 0, 0
@@ -105,7 +109,7 @@ def correct(
         if singular or not math.isfinite(length):
             return None
         x += solution[:, 0] / max(1, length / _LONGEST_CORRECTION)
-        if length < tolerance or residual < 1e-14:
+        if length < tolerance or residual < _EXACT:
             return Point(x, solution[:, 1] / steepest)
     return None
 
@@ -138,13 +142,14 @@ def _may_hide_folds(first: Point, second: Point, step: float) -> bool:
     start, end = first.tangent[-1], second.tangent[-1]
     if step <= _NO_ROOM_FOR_FOLDS or start * end <= 0 or min(abs(start), abs(end)) < _UPRIGHT:
         return False
+    # The slope, half-way along, of the cubic that joins the two points.
     middle = 1.5 * (second.x[-1] - first.x[-1]) / step - (start + end) / 4
     return bool(middle / start < _NEAR_TURN * min(1, end / start))
 
 
 def _fold(image: Image, first: Point, second: Point) -> Point:
     share = brentq(lambda s: between(image, first, second, s).tangent[-1], 0, 1, xtol=_TOLERANCE)
-    point = between(image, first, second, min(max(share, 1e-6), 1 - 1e-6))
+    point = between(image, first, second, min(max(share, _END_OF_CHORD), 1 - _END_OF_CHORD))
     return Point(point.x, point.tangent, fold=True)
 
 
@@ -180,9 +185,9 @@ def trace(image: Image, start: Point, reach: float) -> tuple[list[Point], bool]:
         if len(points) > 3 and 0 < share <= 1 and np.abs(last.x + share * chord - start.x).max() < _CLOSED * step:
             return [*points, start], True
         points.append(point)
-        miss += 1e-12
+        miss += LAST_DIGITS
         step *= min(_MOST_GROWTH, _SAFETY * math.sqrt(_AIMED_MISS / miss), _AIMED_BEND * step / miss)
-        step = min(step, _LONGEST_STEP, _LONGEST_IN_STRENGTH / max(abs(slopes[1]), 1e-9))
+        step = min(step, _LONGEST_STEP, _LONGEST_IN_STRENGTH / max(abs(slopes[1]), ROUNDING))
     return points, False
 
 
@@ -211,8 +216,8 @@ def _crossing(image: Image, first: Point, second: Point, target: float) -> Point
         guess[-1] = target
         point = at_strength(image, guess)
         chord = second.x - first.x
-        if point is not None and -1e-6 <= (point.x - first.x) @ chord / (chord @ chord) <= 1 + 1e-6:
+        if point is not None and -_END_OF_CHORD <= (point.x - first.x) @ chord / (chord @ chord) <= 1 + _END_OF_CHORD:
             return point
     # Next to a fold, holding the strength is ill-posed; sliding along the branch is not.
-    share = brentq(lambda s: between(image, first, second, s).x[-1] - target, 0, 1, xtol=1e-10)
+    share = brentq(lambda s: between(image, first, second, s).x[-1] - target, 0, 1, xtol=_SHARE_TOLERANCE)
     return between(image, first, second, share)

@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import SolverError
 from ..numerics import work
 from ..numerics.curves import Array
+from ..numerics.rounding import TINY
 
 _MEMORY = 24  # earlier points to extrapolate from
 _SETBACK = 30  # a residual this many times the best so far shows that they mislead
@@ -43,7 +44,7 @@ def fixed_point(step: Step, guess: Array, tolerance: float, most: int) -> Array:
         guess = point
         if points:
             changes = residual - np.array(residuals)
-            sizes = np.sqrt((changes**2).sum(axis=1)) + 1e-300
+            sizes = np.sqrt((changes**2).sum(axis=1)) + TINY
             changes /= sizes[:, None]
             gram = changes @ changes.T + _RIDGE * np.eye(len(sizes))
             guess = point + (np.linalg.solve(gram, changes @ residual) / sizes) @ (np.array(points) - point)

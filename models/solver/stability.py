@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..errors import BudgetError, SolverError
 from ..numerics import work
 from ..numerics.curves import Array
+from ..numerics.rounding import LAST_DIGITS, ROUNDING
 
 Complex = NDArray[np.complex128]
 # n values of z → (n, size + 1, size): K(z), and under it a row with the response of prevalence.
@@ -45,6 +46,7 @@ _STEP_RIGHT, _STEP_LEFT = (2, 0.05), (1.5, 0.04)  # the next line is this multip
 _NEARBY = 0.1  # a root this near the next line is checked at once
 _SLACK = 0.01  # the share of its real part by which another root may lie to the right of the "rightmost"
 _DISPLAY_LINES = np.array([0.02, 0.06, 0.12])  # how far left of the rightmost root to look for more
+_AT_ZERO = 1e-10  # a year: stands in for the relative margins at a root of 0
 
 
 def _determinant(feedback: Feedback, z: Complex) -> Complex:
@@ -117,10 +119,10 @@ def polish(feedback: Feedback, line: Scan, most: int) -> list[complex]:
         with np.errstate(all="ignore"):
             step = values * (z - previous) / (values - before)
             size = np.abs(step)
-            done = size < _ROOT_TOLERANCE * np.abs(z) + 1e-12
+            done = size < _ROOT_TOLERANCE * np.abs(z) + LAST_DIGITS
             step /= np.maximum(1, size / (_LONGEST_STEP[0] + _LONGEST_STEP[1] * np.abs(z)))
         # A small step after a far jump only means that the determinant was huge there.
-        found += list((z - step)[done & (np.abs(z - previous) < _SMALL_STEP * np.abs(z) + 1e-9)])
+        found += list((z - step)[done & (np.abs(z - previous) < _SMALL_STEP * np.abs(z) + ROUNDING)])
         going = ~done & np.isfinite(step) & line.trusts(z)
         if not going.any():
             break
@@ -131,13 +133,13 @@ def polish(feedback: Feedback, line: Scan, most: int) -> list[complex]:
 def _distinct(roots: list[complex]) -> list[complex]:
     kept: list[complex] = []
     for root in sorted(roots, key=lambda r: -r.real):
-        if all(abs(root - other) > _SAME * abs(root) + 1e-10 for other in kept):
+        if all(abs(root - other) > _SAME * abs(root) + _AT_ZERO for other in kept):
             kept.append(root)
     return kept
 
 
 def _just_right(real: float) -> float:
-    return real + _SLACK * abs(real) + 1e-10
+    return real + _SLACK * abs(real) + _AT_ZERO
 
 
 def _leads(feedback: Feedback, root: complex) -> bool:

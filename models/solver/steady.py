@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import BudgetError, SolverError
 from ..numerics.curves import Array
 from ..numerics.lazy import lazy
+from ..numerics.rounding import LAST_DIGITS, ROUNDING, TINY
 from ..results import Arc, Direction, SpecialKind, SpecialPoint, State
 from . import continuation, stability
 from .continuation import Point
@@ -67,7 +68,7 @@ class SteadySystem(System):
     def direction(self) -> Direction:
         if self.outside_source or not self._path[0]:
             return "none"
-        return "backward" if self._path[0][0].tangent[-1] < -1e-9 else "forward"
+        return "backward" if self._path[0][0].tangent[-1] < -ROUNDING else "forward"
 
     @lazy
     def _path(self) -> tuple[list[Point], bool]:
@@ -154,7 +155,7 @@ class SteadySystem(System):
         loop = self.feedback(state.vector, strength)
         on_axis = stability.scan(loop)
         state = _verdict(state, loop, on_axis)[0]
-        if np.abs(on_axis.values - 1).max() < 1e-12:
+        if np.abs(on_axis.values - 1).max() < LAST_DIGITS:
             return state  # without feedback a disturbance just ages out, and there is no eigenvalue
         try:
             roots = stability.rightmost(loop, on_axis)
@@ -216,7 +217,7 @@ class SteadySystem(System):
             for point in path[max(inside[0] - 1, 0) : inside[-1] + 2]
         ][::-1]
         tops = np.max([[state.prevalence, state.mean_age_at_infection] for _, state in pending], axis=0)
-        scales = np.array([span[1] - span[0], *tops]) + 1e-300
+        scales = np.array([span[1] - span[0], *tops]) + TINY
         done = [pending.pop()]
         while pending:
             (first, early), (second, late) = done[-1], pending[-1]

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import BudgetError, SolverError
 from ..numerics import work
 from ..numerics.curves import Array
+from ..numerics.rounding import LAST_DIGITS, TINY
 from ..results import Run
 
 COLUMNS = 250  # of a surface, whatever the horizon
@@ -20,14 +21,13 @@ _UNCONVERGED = 0.02  # the error above which a run carries a warning
 _CREDIBLE = 1e-6  # the prevalence below which chance would end a real infection
 
 _VISIBLE = 1e-3  # of the highest wave: a lower one is under a pixel high, and is judged as if it had this height
-_TROUGH = 0.1  # of a wave's height: below this, errors count against the height and no longer against the value
+TROUGH = 0.1  # of a wave's height: below this, errors count against the height and no longer against the value
 # What share of a change is reported as the error: between two plain runs, and between two combinations. Theory gives
 # 1/3 and 1/15, but a jump that falls inside a cell leaves a part of lower order.
 _PLAIN_SHARE, _COMBINED_SHARE = 1 / 2, 1 / 6
 _REGULAR = 3  # changes should fall fourfold a level; where they fall by less than this, neither share is trusted
 _UNSEEN = 2e-4  # two levels may share their steps in time, and with them an error of up to this
 _OVERSHOOT = 0.005  # a larger correction to a surface of shares marks a front between cohorts, not a smooth error
-_ROUNDING = 1e-12  # differences below this are not the method's
 
 # Batches before this share of a run say nothing of its pace: they may include compiling, or a costly first epidemic.
 _SETTLED_PACE = 0.02
@@ -67,7 +67,7 @@ def error_scale(prevalence: Array) -> Array:
     rising = np.diff(prevalence) > 0
     starts = np.r_[0, 1 + np.flatnonzero(rising[1:] & ~rising[:-1])]
     heights = np.maximum(np.maximum.reduceat(prevalence, starts), _VISIBLE * prevalence.max())
-    return prevalence + _TROUGH * np.repeat(heights, np.diff(starts, append=len(prevalence))) + 1e-300
+    return prevalence + TROUGH * np.repeat(heights, np.diff(starts, append=len(prevalence))) + TINY
 
 
 def _change(before: Quantities, after: Quantities) -> float:
@@ -75,7 +75,7 @@ def _change(before: Quantities, after: Quantities) -> float:
     changes = np.abs(after["prevalence"] - before["prevalence"]) / error_scale(after["prevalence"])
     if "cumulative" in after:
         so_far = after["cumulative"]
-        changes = np.maximum(changes, np.abs(so_far - before["cumulative"]) / (so_far + _TROUGH * so_far[-1] + 1e-300))
+        changes = np.maximum(changes, np.abs(so_far - before["cumulative"]) / (so_far + TROUGH * so_far[-1] + TINY))
     return float(changes.max())
 
 
@@ -87,9 +87,9 @@ def _combined(coarse: Quantities, fine: Quantities, order: int, most: float = np
     """
     full = 1 / (2**order - 1)
     changes = {name: fine[name] - coarse[name] for name in fine}
-    weight = np.minimum(full, most / (np.abs(changes["susceptible"]) + _ROUNDING))
+    weight = np.minimum(full, most / (np.abs(changes["susceptible"]) + LAST_DIGITS))
     for name in changes.keys() - {"cumulative"}:
-        far = np.nonzero(2 * full * changes[name] + fine[name] < -_ROUNDING)
+        far = np.nonzero(2 * full * changes[name] + fine[name] < -LAST_DIGITS)
         weight[far] = np.minimum(weight[far], -fine[name][far] / (2 * changes[name][far]))
     found = {name: np.maximum(fine[name] + weight * change, fine[name] / 2) for name, change in changes.items()}
     if "cumulative" in fine:

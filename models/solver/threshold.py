@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from ..numerics import work
 from ..numerics.curves import Array
+from ..numerics.rounding import ROUNDING, TINY
 
 # The trials that bracket a growth rate. Upwards they start a little above a one-stage model's rate, and then multiply.
 _OVERSHOOT, _SLOWEST_GUESS, _LEAST_GUESS = 1.1, 0.05, 1e-3
@@ -15,6 +16,9 @@ _UPWARDS = 4.0 ** np.arange(24)
 # Downwards they near the slowest exit as shares of it, and then creep past it, per year.
 _NEARING = np.array([0.25, 0.8, 0.97])
 _PAST = 0.01 * 1.5 ** np.arange(32)
+NO_SPREAD = 1e-30  # a reproduction number at strength 1 below which nobody infects anybody
+_AT_THE_FLOOR = 1e290  # 1/R0 where R0 is only the floor that keeps it finite
+_RATE_TOLERANCE = 1e-10  # a year: far below the error of any mesh
 
 
 def radius(matrix: Array) -> float:
@@ -41,11 +45,11 @@ def growth_rate(discounted: Callable[[float], float], slowest: float) -> float |
         if z not in known:
             work.check()
             # The reciprocal is close to linear in z, so the root takes few steps.
-            known[z] = 1 / max(discounted(z), 1e-300) - 1
+            known[z] = 1 / max(discounted(z), TINY) - 1
         return known[z]
 
     at_zero = shortfall(0.0)
-    if not -1 < at_zero < 1e290:
+    if not -1 < at_zero < _AT_THE_FLOOR:
         return None
     if at_zero < 0:
         trials = _UPWARDS * max(_OVERSHOOT * (slowest + _SLOWEST_GUESS) * (1 / (1 + at_zero) - 1), _LEAST_GUESS)
@@ -56,6 +60,6 @@ def growth_rate(discounted: Callable[[float], float], slowest: float) -> float |
         if not math.isfinite(shortfall(z)):
             break
         if shortfall(z) * at_zero <= 0:
-            return float(brentq(shortfall, previous, z, xtol=1e-10, rtol=1e-9))
+            return float(brentq(shortfall, previous, z, xtol=_RATE_TOLERANCE, rtol=ROUNDING))
         previous = z
     return None

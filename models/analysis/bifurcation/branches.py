@@ -20,6 +20,8 @@ from .regimes import bistable
 _DOUBTFUL = 1e-2  # a change between the last two meshes that is warned of
 _SLIVER = 1e-5  # of the span: arcs and the threshold come from different meshes, and may overlap by this much
 _SCALE_POINTS = 17  # where R0 is not proportional to the strength
+_BENT = 1e-6  # R0 that is further than this from proportional to the strength, as with infection at birth
+_BETWEEN = 8  # interpolated points of the R0 scale for each that is computed
 
 
 @lru_cache(maxsize=32)
@@ -80,12 +82,12 @@ def _r0_scale(structure: Scenario, top: float) -> tuple[Array, Array] | None:
     if system.critical is None:
         return None
     strengths = np.array([0.0, 2 * top])
-    if abs(system.r0(2 * top) * system.critical / (2 * top) - 1) > 1e-6:  # infection at birth bends it
+    if abs(system.r0(2 * top) * system.critical / (2 * top) - 1) > _BENT:
         strengths = np.union1d(2 * top * np.linspace(0, 1, _SCALE_POINTS) ** 2, [min(system.critical, top)])
     values = np.array([system.r0(strength) for strength in strengths.tolist()])
     if len(strengths) == 2 or not (np.diff(values) > 0).all():
         return (strengths, values) if len(strengths) == 2 else None
-    closer = np.union1d(2 * top * np.linspace(0, 1, 8 * _SCALE_POINTS) ** 2, strengths)
+    closer = np.union1d(2 * top * np.linspace(0, 1, _BETWEEN * _SCALE_POINTS) ** 2, strengths)
     return closer, PchipInterpolator(strengths, values)(closer)
 
 

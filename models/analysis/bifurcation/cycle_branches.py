@@ -15,6 +15,7 @@ from pydantic import ValidationError
 from ...errors import BudgetError
 from ...families.interface import MODELS
 from ...numerics.curves import Array
+from ...numerics.rounding import ROUNDING
 from ...results import SpecialPoint, State
 from ...scenario.base import STRENGTH, Scenario, Sweep
 from ...solver.cycles import branches, shooting
@@ -36,6 +37,7 @@ _KICKS = (0.06, 0.01, 0.0015, 1e-4)  # as in `cycles`
 _NARROW = 0.02  # of the span
 _SECONDS_A_CALL = 0.25
 _JOBS_A_BRANCH = 15  # roughly, for the progress bar
+_NEARBY = 0.01  # in the logarithm of the strength: to a second cycle, which gives the branch its first direction
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +141,7 @@ def _from_season(plan: _Plan, strength: float, steady: Array) -> list[Follow]:
     if (orbit := seasonal_cycle(flow, steady, strength)) is None:
         raise LostError
     floquet, rising = shooting.spectrum(flow, orbit.unknowns, orbit.pace), shooting.unit(flow.size + 2, -1)
-    nearby = shooting.correct(flow, orbit.unknowns + 0.01 * rising)
+    nearby = shooting.correct(flow, orbit.unknowns + _NEARBY * rising)
     tangent = rising if nearby is None else nearby.unknowns - orbit.unknowns
     backward = systems.system(plan.scenario).without_season.direction() == "backward" and strength > plan.span[0]
     return [
@@ -230,7 +232,9 @@ def _crossings(scenario: Scenario) -> Iterator[tuple[Flows, Orbit]]:
     level = math.log(scenario.strength)
     for before, after in tracer.chords:
         share = (level - before[shooting.STRENGTH]) / ((after - before)[shooting.STRENGTH] or math.inf)
-        if 0 < share <= 1 + 1e-9 and (orbit := shooting.correct(tracer.flows(0), before + share * (after - before))):
+        if 0 < share <= 1 + ROUNDING and (
+            orbit := shooting.correct(tracer.flows(0), before + share * (after - before))
+        ):
             yield tracer.flows, shooting.shortest(tracer.flows(0), orbit, LONGEST)
 
 

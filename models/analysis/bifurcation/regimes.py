@@ -8,8 +8,9 @@ from typing import Literal
 
 from ...errors import BudgetError, InputError, SolverError
 from ...families.interface import MODELS
-from ...results import State
+from ...results import ON_THE_EDGE, State
 from ...scenario.base import STRENGTH, Scenario, Sweep
+from ...scenario.fields import MAX_AMOUNT
 from ...solver.system import System
 from ...tabular import Results, Tabular
 from .. import systems
@@ -23,7 +24,6 @@ Regime = Literal[
 _BY_SEASONS: dict[int, Regime] = {0: "irregular", 1: "yearly", 2: "two-yearly"}
 _TOLERANCE = 2e-3  # between two meshes; a map needs the kind of outcome, and not its digits
 _NEAR_THRESHOLD = 0.05  # within this of R0 = 1 a state is so small that only its absolute error can be
-_ON_THE_EDGE = 1e-4
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,7 +81,7 @@ def _outcome(scenario: Scenario, stability: bool, cycles: bool) -> Outcome:
     system, r0, states = _confirmed(scenario, stability)
     if stability:
         states = [replace(state, stable=system.is_stable(state, scenario.strength)) for state in states]
-    dies_out = r0 < 1 - _ON_THE_EDGE and not system.outside_source
+    dies_out = r0 < 1 - ON_THE_EDGE and not system.outside_source
     found = Outcome("dies out", r0, tuple(states))
     if not states and (dies_out or not scenario.averaged):
         return found
@@ -130,7 +130,7 @@ def mapper(scenario: Scenario, paths: Sequence[str], top: float) -> Callable[[Se
     """A function from a point to its outcome. Points that differ only in strength, up to `top`, share their work."""
     scenario = scenario.bare()
     at_point(scenario, paths, [parameter(scenario, path).value for path in paths])  # a bad axis is an error
-    if 0 < top <= 1e12:
+    if 0 < top <= MAX_AMOUNT:
         scenario = scenario.model_copy(update={"sweep": Sweep(to=float(top))})
 
     def at(point: Sequence[float]) -> Outcome:

@@ -21,6 +21,7 @@ from .regimes import Outcome, outcome
 _VALUES = 21
 _HALVINGS = 8
 Column = tuple[float, Outcome]
+_STEEP = 0.15  # of the highest prevalence: a larger change between two columns gets another between them
 
 
 def branch(scenario: Scenario, *, stability: bool = True) -> Branch:
@@ -44,7 +45,8 @@ def _columns(scenario: Scenario, varied: Parameter, span: tuple[float, float], s
         if depth == 0 or "unknown" in (left[1].regime, right[1].regime):
             return []
         steep = any(
-            abs(a.prevalence - b.prevalence) > 0.15 * top for a, b in zip(left[1].states, right[1].states, strict=False)
+            abs(a.prevalence - b.prevalence) > _STEEP * top
+            for a, b in zip(left[1].states, right[1].states, strict=False)
         )
         if kind(left[1]) == kind(right[1]) and not (steep and depth > _HALVINGS - 3):
             return []

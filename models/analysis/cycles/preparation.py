@@ -8,6 +8,7 @@ import numpy as np
 
 from ...families.interface import MODELS
 from ...numerics.curves import Array
+from ...numerics.rounding import ROUNDING
 from ...results import State
 from ...scenario.base import Scenario
 from ...solver.cycles import grid as grids
@@ -23,6 +24,7 @@ _RIPPLE = 0.003
 _HARMONICS = 2  # an unforced cycle is spiky, so the grid follows this multiple of its frequency
 _ABOVE_THRESHOLD = 1.05
 _SMALLEST_RISE = 0.04  # of the season's swing
+_LONGER, _SHORTER = 1.5, 3  # factors on the rise, after a success and after a failure
 
 
 def flows_for(scenario: Scenario, system: System, states: Sequence[tuple[float, State]], wave: float) -> Flows:
@@ -74,9 +76,9 @@ def seasonal_cycle(flow: Flow, steady: Array, strength: float) -> Orbit | None:
     while rise >= _SMALLEST_RISE:
         orbit = correct(Flow(flow.dynamics, swing + rise), unknowns + rise * drift)
         if orbit is None:
-            rise /= 3
-        elif (swing := swing + rise) > 1 - 1e-9:
+            rise /= _SHORTER
+        elif (swing := swing + rise) > 1 - ROUNDING:
             return orbit
         else:
-            unknowns, drift, rise = orbit.unknowns, (orbit.unknowns - unknowns) / rise, min(1.5 * rise, 1 - swing)
+            unknowns, drift, rise = orbit.unknowns, (orbit.unknowns - unknowns) / rise, min(_LONGER * rise, 1 - swing)
     return None

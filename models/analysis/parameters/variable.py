@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import InputError
+from ...numerics.rounding import LAST_DIGITS
 from ...scenario import schedules
 from ...scenario.base import STRENGTH, Scenario
-from ...scenario.fields import About, walk
+from ...scenario.fields import MAX_AMOUNT, About, walk
 from ...scenario.schedules import Doses
 from .. import systems
 
@@ -71,7 +72,7 @@ def _multiplier(scenario: Scenario, path: str, about: About, schedule: schedules
         most = 1 / (max((dose.coverage for dose in schedule.doses), default=0) or 1)
     else:
         peak = max(getattr(schedule, "values", (scenario.curve(path).extremes(0, scenario.max_age)[1],)))
-        most = about.high / (peak or 1) * (1 - 1e-12)
+        most = about.high / (peak or 1) * (1 - LAST_DIGITS)
     # Rates that span orders of magnitude, and a population's own, make no sense near zero.
     least = _LEAST if about.log or "country" in about.shapes else 0.0
     return Parameter(path, name, unit, 1.0, (0, most), (least, min(most, _MOST_OF_A_CURVE)), schedule)
@@ -87,7 +88,7 @@ def parameters(scenario: Scenario) -> dict[str, Parameter]:
     'Recovery rate (per year)'
     """
     top = systems.top_strength(scenario)
-    found = {STRENGTH: Parameter(STRENGTH, "Transmission strength", "", scenario.strength, (0, 1e12), (0, top))}
+    found = {STRENGTH: Parameter(STRENGTH, "Transmission strength", "", scenario.strength, (0, MAX_AMOUNT), (0, top))}
     shapes: tuple[str, ...] = ()
     for path, about, value in (*getattr(scenario, "listed", tuple)(), *walk(scenario)):
         if path == STRENGTH or path.partition(".")[0] in scenario.incidental or path.startswith(shapes):

@@ -14,11 +14,11 @@ from ...families.sir.scenario import Sir
 from ...families.sis.rates import averaging
 from ...families.sis.system import SisSystem
 from ...numerics.curves import Array
-from ...results import State
+from ...numerics.rounding import TINY
+from ...results import ON_THE_EDGE, State
 from ...scenario.base import Scenario
 from ...solver.system import System
 from .. import endemic, outbreaks, runs, vaccination
-from ..long_run import ON_THE_EDGE
 
 Curves = dict[str, tuple[Array, Array]]
 
@@ -58,7 +58,7 @@ def _profiles(scenario: Scenario, system: System, state: State | None) -> Curves
     elif isinstance(system, HivSystem):
         force, susceptible = system.by_age(state.vector, strength, age) if state else (nobody, 1 + nobody)
         infected = system.infected(state.vector, strength, age) if state else nobody
-        found = {"prevalence": infected / np.maximum(infected + susceptible, 1e-300), "force": force}
+        found = {"prevalence": infected / np.maximum(infected + susceptible, TINY), "force": force}
     else:
         assert isinstance(system, SisSystem)
         found = {"prevalence": _seasonal_mean(system, state, strength, edges) if state else nobody}

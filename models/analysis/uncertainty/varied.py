@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...errors import InputError
+from ...numerics.rounding import ROUNDING
 from ...scenario import schedules
 from ...scenario.base import STRENGTH, Scenario
 from ...scenario.controls import value_at
@@ -20,7 +21,6 @@ _HIGHEST_R0 = 1e6
 _EVENTS = {"measures": "Measure", "campaigns": "Campaign"}
 _OF_THE_RUN = {"initial": "", "outbreak": "Outbreak: ", "campaign": "Campaign: ", "programme_from": ""}
 _SETTINGS = ("outbreak.years",)  # how long to look is a choice, not something unknown
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def _match(given: Range, known: dict[str, Parameter], earlier: Sequence[Varied])
             raise InputError('R0 takes its own values, not multiples. Remove "relative".')
         found = _as_multiplier(found)
     least, most = found.limits
-    if given.low < least - _ROUNDING or given.high > most + _ROUNDING:
+    if given.low < least - ROUNDING or given.high > most + ROUNDING:
         raise InputError(f"it runs from {given.low:g} to {given.high:g}. Keep it within {least:g} to {most:.4g}.")
     return Varied(given, found)
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ...numerics.compiled import compiled, inner
 from ...numerics.curves import Array
+from ...numerics.rounding import NOBODY, TINY
 from ...numerics.vectors import add_scaled, dot
 
 Indices = NDArray[np.int64]
@@ -26,7 +27,6 @@ _CASES, _LIFTS, _SAMPLED = range(3)
 # A trough too deep for floating point is linear in the infected, so they are carried _LIFT times too large, as often as
 # needed. They stay below _SHALLOW meanwhile, where they move no other share.
 _LIFT, _DEEP, _SHALLOW = 1e50, 1e-100, 1e-45
-_NOBODY = 1e-200  # smaller shares are dropped before they become denormal numbers, which are slow
 _MINOR = 1e-6  # of prevalence: an infected compartment smaller than this does not set the step
 _STABLE = 2.6  # the most that a step times the fastest decay may be; Runge–Kutta is stable up to 2.78
 _SHORTEST_STEP = 1e-9  # years: a run that needs shorter ones has broken down
@@ -169,7 +169,7 @@ def _steps_a_year(cells: Cells, pace: Pace, state: Array, slope: Array, force: A
     """Enough for stability, and to follow the growth of the infected, the loss of susceptibles and their waves."""
     growth = strongest = 0.0
     for k in cells.infected:
-        size = dot(cells.people, state[k]) + _MINOR * prevalence + 1e-300
+        size = dot(cells.people, state[k]) + _MINOR * prevalence + TINY
         growth = max(growth, abs(dot(cells.people, slope[k])) / size)
     for c in range(len(pace.exposed)):
         strongest = max(strongest, force[c] * pace.exposed[c])
@@ -205,7 +205,7 @@ def _stage(stage: int, step: float, state: Array, slope: Array, trial: Array, to
     else:
         for c in range(len(state)):
             value = state[c] + step / 6 * (total[c] + slope[c])
-            state[c] = 0.0 if abs(value) < _NOBODY else value
+            state[c] = 0.0 if abs(value) < NOBODY else value
 
 
 @inner

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...numerics.curves import Array
 from ...numerics.mesh import Flags
+from ...numerics.rounding import LAST_DIGITS, ROUNDING
 from ...results import State
 from ...solver.cycles import grid as grids
 from ...solver.cycles.dynamics import CycleState, Dynamics, Forcing
@@ -38,7 +39,7 @@ def fitted_grid(rates: Rates, width: OfAge, level: int, rows: Flags) -> Grid:
     draining = [each.rate for each in transfers if not (each.by_infection or rates.infected[each.origin])]
 
     def limit(age: Array) -> Array:
-        widths = [grids.widening(age, np.append(0, rate.jumps), _FALL / (rate(age) + 1e-9)) for rate in draining]
+        widths = [grids.widening(age, np.append(0, rate.jumps), _FALL / (rate(age) + ROUNDING)) for rate in draining]
         return np.minimum(np.min([width(age), *widths], axis=0), min(rates.end / _ELEMENTS, 2 * rates.mixing.scale))
 
     jumps = np.concatenate([rates.mixing.breaks, *(curve.jumps for curve in curves)])
@@ -146,7 +147,7 @@ class CompartmentDynamics(Dynamics):
         found[self.order] = np.maximum(self.grid.mesh.evaluate(state.frames[0].T, age).T, 0)
         others = np.setdiff1d(np.arange(len(found)), self.order)
         rest = np.maximum(1 - found[self.order].sum(axis=0), 0)
-        found[others] *= rest / np.maximum(found[others].sum(axis=0), 1e-12)
+        found[others] *= rest / np.maximum(found[others].sum(axis=0), LAST_DIGITS)
         return np.asarray(found / found.sum(axis=0))
 
 

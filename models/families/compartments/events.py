@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...errors import InputError
-from ...scenario.fields import MAX_AGE, About, Number, Part
+from ...scenario.fields import MAX_AGE, MAX_YEARS, About, Number, Part
 from ...scenario.schedules import Schedule
 from .graph import Label
 
@@ -16,7 +16,7 @@ Fraction = Annotated[Number, Field(ge=0, le=1)]
 
 
 def date(label: str, help: str = "Counted from the start of the run.") -> About:
-    return About(label, help, unit="years", high=1000, usual=(0, 2))
+    return About(label, help, unit="years", high=MAX_YEARS, usual=(0, 2))
 
 
 class Season(Part):

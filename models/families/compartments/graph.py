@@ -7,6 +7,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from ...errors import InputError
+from ...numerics.rounding import ROUNDING
 from ...scenario.fields import About, Number, Part
 from ...scenario.schedules import Schedule
 
@@ -191,7 +192,7 @@ def _check_births(births: Sequence[Birth], infected: set[str]) -> None:
                 f"births.{number}.child",
             )
         given[birth.parent] = given.get(birth.parent, 0) + birth.share
-        if given[birth.parent] > 1 + 1e-9:
+        if given[birth.parent] > 1 + ROUNDING:
             raise InputError(
                 f'the shares of the children of "{birth.parent}" add up to {given[birth.parent]:g}. Use at most 1.',
                 f"births.{number}.share",

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import exprel
 
 from ...numerics.curves import Array, Curve
+from ...numerics.rounding import ROUNDING, SAME_AGE
 from ...solver import stepping
 from .cohorts import Indices
 
@@ -15,7 +16,6 @@ from .cohorts import Indices
 _FROM_AGE = np.array([0, 2, 5, 20, 60])
 _WIDTH = np.array([1 / 4, 1 / 2, 1, 5 / 2, 5])
 _SHORT_LIFE = 25  # years: where nobody lives longer, every cell is half as wide
-_SAME = 1e-9  # years: ages or times closer than this are one
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
@@ -24,7 +24,7 @@ def _spaced(jumps: Iterable[float], end: float, least: float) -> Array:
     taken = [0.0, end]
     for age in jumps:
         place = bisect.bisect(taken, age)
-        if 0 < place < len(taken) and min(age - taken[place - 1], taken[place] - age) >= least - _SAME:
+        if 0 < place < len(taken) and min(age - taken[place - 1], taken[place] - age) >= least - SAME_AGE:
             taken.insert(place, age)
     return np.array(taken)
 
@@ -45,15 +45,15 @@ class Grid:
         after = np.searchsorted(fixed, regular, side="right")
         room = np.minimum(regular - fixed[after - 1], fixed[after] - regular)
         needed = np.maximum(widths[np.searchsorted(_FROM_AGE, regular, side="right") - 1] / 2, self.tick)
-        self.edges = np.union1d(fixed, regular[room >= needed - _SAME])
+        self.edges = np.union1d(fixed, regular[room >= needed - SAME_AGE])
         self.widths = np.diff(self.edges)
-        ticks = np.floor(self.widths / self.tick + _SAME).astype(np.int64)
+        ticks = np.floor(self.widths / self.tick + ROUNDING).astype(np.int64)
         zones = np.flatnonzero(np.diff(ticks, prepend=0, append=0))
         self.refill: Indices = np.column_stack([zones[:-1], zones[1:], ticks[zones[:-1]]])
         self._fixed = fixed
         # Level 0 only ever serves to correct the totals, so it is spared a fine surface.
         height = stepping.ROW if level else end
-        self.row_ages = height * (np.arange(math.ceil(end / height - _SAME)) + 0.5)
+        self.row_ages = height * (np.arange(math.ceil(end / height - ROUNDING)) + 0.5)
         self._row_edges = np.append(self.row_ages - height / 2, end)
 
     @property

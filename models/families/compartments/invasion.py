@@ -7,12 +7,14 @@ import numpy as np
 from ...numerics.coupled import Adjoint
 from ...numerics.curves import Array
 from ...numerics.lazy import lazy
+from ...numerics.rounding import NOBODY, SAME_AGE, TINY
 from ...solver.threshold import dominant
 from .rates import Transfer
 from .sampled import Sampled, chains
 
 _DRAWN_AGES = 400
 _OVERSHOOT = 1e-3  # a density with less than this share of its area on the other side of 0 has one sign
+_TRACE = 1e-100  # of everyone, so that an age at which nobody is susceptible still has a typical case
 
 
 class Invasion:
@@ -51,10 +53,10 @@ class Invasion:
             :, :, np.searchsorted(at.mesh.edges, age)
         ]
         # Where nobody is left to infect, a case would still begin where the flows send it.
-        entering = self._arrivals + 1e-100 * at.arrivals(np.ones_like(at.free))
+        entering = self._arrivals + _TRACE * at.arrivals(np.ones_like(at.free))
         entering = np.abs(at.mesh.evaluate(entering[part.order].T, age)).T
-        each = (pressures * entering).sum(axis=1) / np.maximum(entering.sum(axis=0), 1e-300)
-        caused = self.rates.mixing.core @ each / np.maximum(self.rates.people.density(age), 1e-200)
+        each = (pressures * entering).sum(axis=1) / np.maximum(entering.sum(axis=0), TINY)
+        caused = self.rates.mixing.core @ each / np.maximum(self.rates.people.density(age), NOBODY)
         return np.maximum(self.strength * self._exposed(age) @ caused, 0)
 
     @lazy
@@ -116,7 +118,7 @@ class Invasion:
         bearing = bearing + (self._fuel[1] * at.free).sum(axis=0)
         basis = rates.mixing.basis(mesh.nodes)
         by_band = rates.mixing.through_shares(self._value_of_force, rates.shedding @ self._infected @ at.pressure)
-        by_shares = basis @ (by_band / np.maximum(at.people @ basis, 1e-300)) * at.people / mesh.weights
+        by_shares = basis @ (by_band / np.maximum(at.people @ basis, TINY)) * at.people / mesh.weights
         mortality, fertility = rates.people.elasticities(mesh, spreading + by_shares, bearing, rates.scenario.growing)
         return {
             "transmission.susceptibility": self._force * (self._worth * self._arrivals).sum(axis=0),
@@ -130,7 +132,7 @@ class Invasion:
         """As `System.elasticities`."""
         mesh = self.at.mesh
         age = (np.arange(_DRAWN_AGES) + 0.5) * self.rates.end / _DRAWN_AGES
-        age = np.union1d(age, np.concatenate([mesh.edges[:-1] + 1e-9, mesh.edges[1:] - 1e-9, mesh.nodes]))
+        age = np.union1d(age, np.concatenate([mesh.edges[:-1] + SAME_AGE, mesh.edges[1:] - SAME_AGE, mesh.nodes]))
         densities = self._densities()
         drawn = mesh.evaluate(np.column_stack(list(densities.values())), age).T
         found = {}

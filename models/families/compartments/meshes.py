@@ -6,6 +6,7 @@ import numpy as np
 
 from ...numerics.curves import Array, Curve
 from ...numerics.mesh import Criterion, Mesh, duration_resolved, graded, hazard_resolved
+from ...numerics.rounding import SAME_AGE
 from .rates import Rates
 
 _WIDEST = 5  # years
@@ -96,7 +97,7 @@ def for_ripples(rates: Rates, mesh: Mesh, level: int, frequency: float, exposed:
     fall = np.minimum((mesh.weights * leaving).reshape(elements, -1).sum(axis=1), -math.log(math.ulp(0)))
     fallen = np.cumsum(fall) - fall
     origins = np.r_[rates.mixing.breaks, _breaks([rates.susceptibility, *_flow_curves(rates)])]
-    starts = np.isin(np.arange(elements), np.searchsorted(mesh.edges, origins - 1e-9))
+    starts = np.isin(np.arange(elements), np.searchsorted(mesh.edges, origins - SAME_AGE))
     with np.errstate(divide="ignore", invalid="ignore"):
         begun = np.where(starts, np.log(np.maximum(height, 0) / height[0]) + fallen, -np.inf)
     visible = np.maximum.accumulate(begun) - fallen >= (1 + 2 * level) * math.log(_FAINT)

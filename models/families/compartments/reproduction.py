@@ -5,6 +5,7 @@ import numpy as np
 from ...numerics import work
 from ...numerics.curves import Array
 from ...numerics.exponential import exponentials
+from ...numerics.rounding import TINY
 from ...results import Run
 from .cells import Discretised
 from .cohorts import Contacts
@@ -62,7 +63,7 @@ class _Generations:
             if np.abs(radius - before).max() <= _SETTLED * max(radius.max(), 1):
                 break
             # Keeping some of the last generation stops two groups that only infect each other from alternating.
-            generation += 3 * following / (radius + 1e-300)
+            generation += 3 * following / (radius + TINY)
             generation /= generation.sum(axis=0)
         return radius
 

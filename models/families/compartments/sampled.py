@@ -18,6 +18,8 @@ _MOST_NUMBERS = 1_500_000  # in one array of nodes × mixing terms, or of nodes 
 _AT_ONCE = 1e40
 # Where a trait is always inherited and never gained, any share of it is steady. This picks the share 0.
 _RIDGE = 1e-13
+# Overlapping windows of doses cut one another into pieces, so a piece may hold only a little of the whole hazard.
+_PIECE_OF_FULL = FULL_COVERAGE / 500
 
 
 def chains(births: Array, first: Array) -> Array:
@@ -115,8 +117,7 @@ def _everybody(doses: Curve, age: Array) -> Array:
     """Whether each age lies in the window of a dose with full coverage."""
     edges = np.r_[0, doses.breaks, np.inf]
     lengths = np.diff(edges)[np.searchsorted(doses.breaks, age, side="right")]
-    # Overlapping windows cut one another into pieces, so a piece may hold only a little of the whole hazard.
-    return doses(age) * np.minimum(lengths, age.max()) > FULL_COVERAGE / 500
+    return doses(age) * np.minimum(lengths, age.max()) > _PIECE_OF_FULL
 
 
 class Part:

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from ...errors import InputError
+from ...numerics.rounding import ROUNDING
 from ...scenario import schedules
 from ...scenario.base import FERTILITY, START, Endemic, Scenario, Seeded, check_parents
 from ...scenario.demography import population
@@ -218,6 +219,6 @@ class Compartments(Scenario):
         breaks = np.concatenate([[0, self.max_age], *(curve.breaks for curve in curves)])
         age = np.clip(np.r_[breaks, np.nextafter(breaks, 0)], 0, np.nextafter(self.max_age, 0))
         total = sum((curve(age) for curve in curves), np.zeros(len(age)))
-        if total.max() > 1 + 1e-9:
+        if total.max() > 1 + ROUNDING:
             message = f"at age {age[total.argmax()]:.4g} the shares add up to {total.max():.6g}. Use at most 1."
             raise InputError(message, "initial.shares")

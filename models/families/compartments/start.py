@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...numerics.curves import Array
+from ...numerics.rounding import NOBODY
 from ...scenario.base import Endemic, Seeded
 from ...scenario.schedules import curve
 from ...solver.cycles.dynamics import NO_CYCLE, CycleState
@@ -26,7 +27,7 @@ def _given(rates: Rates, initial: Shares, ages: Array) -> Array:
 def _nudged(rates: Rates, shares: Array, nudge: float) -> Array:
     """With more infected, taken from the susceptible as far as they go."""
     (source, _), infected = rates.entries[0], shares[rates.infected].sum(axis=0)
-    possible = np.minimum(nudge, shares[source] / (infected + 1e-200))
+    possible = np.minimum(nudge, shares[source] / (infected + NOBODY))
     shares[rates.infected] *= 1 + possible
     shares[source] -= possible * infected
     return shares
@@ -35,7 +36,7 @@ def _nudged(rates: Rates, shares: Array, nudge: float) -> Array:
 def _with_immunity(rates: Rates, free: Array, immune: Array) -> Array:
     """The immune are vaccinated as far as the programme has reached, and otherwise recovered."""
     vaccinated = free * rates.vaccinated[:, None]
-    shares = vaccinated * np.minimum(immune / (vaccinated.sum(axis=0) + 1e-200), 1)
+    shares = vaccinated * np.minimum(immune / (vaccinated.sum(axis=0) + NOBODY), 1)
     holder = np.argmax(rates.recovered if rates.recovered.any() else rates.vaccinated)
     shares[holder] += immune - shares.sum(axis=0)
     shares[rates.entries[0][0]] += 1 - immune

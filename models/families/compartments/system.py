@@ -13,10 +13,11 @@ from ...errors import InputError
 from ...numerics.curves import Array
 from ...numerics.lazy import lazy
 from ...numerics.mesh import Mesh
+from ...numerics.rounding import SAME_AGE, TINY
 from ...results import State, Threshold
 from ...solver.stability import Feedback
 from ...solver.steady import SteadySystem
-from ...solver.threshold import dominant, growth_rate, radius
+from ...solver.threshold import NO_SPREAD, dominant, growth_rate, radius
 from ..interface import Solved
 from . import meshes
 from .invasion import Invasion
@@ -25,7 +26,6 @@ from .sampled import Sampled, chains
 from .scenario import Compartments
 
 _STILL = np.zeros(1)  # z = 0
-_NO_SPREAD = 1e-30  # a reproduction number at strength 1 below which nobody infects anybody
 _ENDLESS = 1 - 1e-7  # infected newborns for each infected newborn, from which a chain of births never ends
 _ONSET = 1e-5  # the lifetime risk of infection at which the branch is taken up
 _CASES_WIDEST = 1.0  # years in an element of `cases`, whose nodes are drawn and weighted by other curves
@@ -50,7 +50,7 @@ class CompartmentSystem(SteadySystem):
 
     @lazy
     def outside_source(self) -> bool:  # type: ignore[override]
-        return bool(self.at.external.any() and (self.at.external * self.arrivals).max() > _NO_SPREAD)
+        return bool(self.at.external.any() and (self.at.external * self.arrivals).max() > NO_SPREAD)
 
     def _discounted(self, rate: Array, strength: float) -> Array:
         infected = self.at.infected
@@ -65,7 +65,7 @@ class CompartmentSystem(SteadySystem):
                 "no threshold. Use a share below 1, or some recovery.",
                 self.births_key,
             )
-        return np.where(generation > _NO_SPREAD, generation, 0)
+        return np.where(generation > NO_SPREAD, generation, 0)
 
     def next_generation(self, strength: float) -> Array:
         """T(0), on (u, infected newborns by compartment)."""
@@ -85,7 +85,7 @@ class CompartmentSystem(SteadySystem):
 
     @property
     def critical(self) -> float | None:
-        return 1 / self._type[0] if self._type[0] > _NO_SPREAD else None
+        return 1 / self._type[0] if self._type[0] > NO_SPREAD else None
 
     def r0(self, strength: float) -> float:
         return radius(self.next_generation(strength)) if len(self.at.infected.children) else strength * self._type[0]
@@ -155,7 +155,7 @@ class CompartmentSystem(SteadySystem):
         if not hazards or not cases.any():
             return at.mesh
         # Waves run at about √(force of infection / mean time infected).
-        frequency = math.sqrt(float(cases @ force) / max(float(self.rates.infected @ shares @ at.people), 1e-300))
+        frequency = math.sqrt(float(cases @ force) / max(float(self.rates.infected @ shares @ at.people), TINY))
         return meshes.for_ripples(self.rates, at.mesh, self.level, frequency, exposed, np.min(hazards, axis=0))
 
     def feedback(self, vector: Array, strength: float) -> Feedback:
@@ -171,7 +171,7 @@ class CompartmentSystem(SteadySystem):
         return Sampled(self.rates, Mesh(np.union1d(self.at.mesh.edges, age)))
 
     def shares(self, state: State | None, strength: float, age: Array) -> dict[str, Array]:
-        ends = np.clip(age, 1e-9, self.rates.end)  # birth itself ends no element
+        ends = np.clip(age, SAME_AGE, self.rates.end)  # birth itself ends no element
         at = self._with_edges(ends)
         if state is None:
             nodal = at.free

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...numerics.compiled import compiled
 from ...numerics.curves import Array
+from ...numerics.rounding import NOBODY, TINY
 
 # Rows of `Carried.sums`; the first four are tables. As plain ints they would each get their own compiled code.
 PRESSURE, INFECTED, NEW_AIDS, AIDS, SUSCEPTIBLE, INCIDENCE = np.arange(6)
@@ -141,7 +142,7 @@ def _place(cohorts: Array, phase: float, into: Array) -> None:
 
 @compiled
 def _find_force(cells: Cells, sums: Array, force: Array) -> None:
-    size, rank = 1e-200, len(cells.core)
+    size, rank = NOBODY, len(cells.core)
     for j in range(len(force)):
         size += cells.people[j] * (sums[SUSCEPTIBLE, j] + max(sums[INFECTED, j], 0.0))
     terms = np.zeros(rank)
@@ -193,7 +194,7 @@ def _total(cells: Cells, values: Array) -> float:
 
 @compiled
 def _living(cells: Cells, sums: Array) -> float:
-    return _total(cells, sums[SUSCEPTIBLE]) + _total(cells, sums[INFECTED]) + 1e-300
+    return _total(cells, sums[SUSCEPTIBLE]) + _total(cells, sums[INFECTED]) + TINY
 
 
 @compiled

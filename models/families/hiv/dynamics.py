@@ -11,6 +11,7 @@ import numpy as np
 
 from ...numerics.curves import Array
 from ...numerics.mesh import DERIVATIVE, INFLOW, NODES, OUTFLOW
+from ...numerics.rounding import ROUNDING
 from ...results import State
 from ...solver.cycles import grid as grids
 from ...solver.cycles.dynamics import AGEING, Dynamics
@@ -22,16 +23,17 @@ from .system import HivSystem
 _OUTLASTED = 12.0  # the cumulative hazard of AIDS beyond which the infected are left out
 _FALL = 3.0  # the most hazard in one element, while most of the infected are left
 _ELEMENTS = 10  # in age, at least
+_SCANNED = 2001  # durations at which the hazard is looked at, to see how far the grid must reach
 
 
 def _duration_grid(rates: Rates, widest: float, level: int) -> Grid:
-    duration = np.linspace(0, rates.span, 2001)
+    duration = np.linspace(0, rates.span, _SCANNED)
     hazard = rates.progression.integral(duration)
     longest = float(np.interp(_OUTLASTED, rates.slowest * hazard, duration)) if rates.slowest else rates.span
 
     def width(since: Array) -> Array:
         fall = _FALL + rates.slowest * rates.progression.integral(since)
-        return np.minimum(fall / (rates.fastest * rates.progression(since) + 1e-9), widest)
+        return np.minimum(fall / (rates.fastest * rates.progression(since) + ROUNDING), widest)
 
     jumps = np.append(rates.infectivity.jumps, rates.progression.jumps)
     kinks = np.append(rates.infectivity.breaks, rates.progression.breaks)

@@ -17,6 +17,7 @@ _SHORT_PHASE = 2  # years
 _LAYER_EDGES = 200  # about the most that short phases may add to the mesh
 _STRADDLE = 2e-10  # years on each side of an edge; inside the meshes' own tolerance of 1e-9
 _NUMBERS_A_NODE = 4  # that a density holds while it is evaluated
+_BEYOND_ALL_AGES = 200
 
 
 def _summed(function: Density, points: Array, fixed: Array, moving: Array, shifts: Array, ends: Array) -> Array:
@@ -45,7 +46,9 @@ def infected(rates: Rates, mesh: Mesh, cases: Array, age: Array) -> Array:
     def density(then: Array, duration: Array) -> Array:
         return mesh.evaluate(cases, then.ravel()).reshape(then.shape) * rates.free_of_aids(duration, then)
 
-    return np.maximum(_by_present_age(rates, density, np.union1d(mesh.edges, rates.by_age.breaks.clip(0, 200)), age), 0)
+    return np.maximum(
+        _by_present_age(rates, density, np.union1d(mesh.edges, rates.by_age.breaks.clip(0, _BEYOND_ALL_AGES)), age), 0
+    )
 
 
 def _points(mesh: Mesh, count: int) -> Array:

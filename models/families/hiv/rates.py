@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ...numerics import work
 from ...numerics.curves import Array, Curve
 from ...numerics.mesh import POINTS, WEIGHTS, Flags, Mesh, hazard_resolved
+from ...numerics.rounding import SAME_AGE, TINY
 from ...scenario.demography import population
 from .scenario import Constant, Hiv, MassAction
 
@@ -26,6 +27,7 @@ _SHORT = 0.2  # of the widest element: a narrower one in time since infection le
 _FALL, _FALL_SO_FAR = 2, 0.4
 # An infection's length may change by this factor within an element. Below the hazard it lasts for life anyway.
 _LENGTH_RATIO, _LIFELONG_HAZARD = 2, 3
+_NO_WIDTH = 1e-13  # years: what rounding leaves of a piece between equal edges
 
 
 def _thinned(points: Array, bins: Array) -> Array:
@@ -53,7 +55,7 @@ def pieces(
         edges = np.hstack([0 * end, fixed + 0 * shift, moving + shift, end])
         edges = np.sort(np.clip(edges, 0, end), axis=1)
         widths = np.diff(edges, axis=1)
-        row, column = np.nonzero(widths > 1e-13)
+        row, column = np.nonzero(widths > _NO_WIDTH)
         width = widths[row, column, None]
         if len(row):
             yield first + row, edges[row, column, None] + width * POINTS, width * WEIGHTS
@@ -109,7 +111,7 @@ class Rates:
 
         def too_wide(left: Array, right: Array) -> Flags:
             before = self.progression.integral(left)
-            pace = np.minimum(self.fastest, GONE / (before + 1e-300))
+            pace = np.minimum(self.fastest, GONE / (before + TINY))
             fall = pace * (self.progression.integral(right) - before)
             return (pace >= self.slowest) & (fall > _FALL + _FALL_SO_FAR * pace * before)
 
@@ -131,7 +133,7 @@ class Rates:
 
         def too_wide(left: Array, right: Array) -> Flags:
             """Follow 1/multiplier, the length of an infection, which is steep where the multiplier nears zero."""
-            first, last = (self.by_age(age) * total + _LIFELONG_HAZARD for age in (left + 1e-9, right - 1e-9))
+            first, last = (self.by_age(age) * total + _LIFELONG_HAZARD for age in (left + SAME_AGE, right - SAME_AGE))
             return np.maximum(first, last) > _LENGTH_RATIO * np.minimum(first, last)
 
         total = self.progression.integral(self.span)

@@ -11,6 +11,7 @@ from scipy.special import exprel
 from ...errors import BudgetError
 from ...numerics.curves import Array
 from ...numerics.mesh import Mesh
+from ...numerics.rounding import ROUNDING, TINY
 from ...results import Run
 from ...scenario.base import Endemic
 from ...solver import stepping
@@ -57,7 +58,7 @@ def _longest_step(solved: SolvedHiv, rates: Rates, horizon: float) -> float:
     passed = np.cumsum(mesh.weights * rates.infectivity(mesh.nodes) * np.exp(-rates.slowest * hazard))
     generation = _reached(found.r0 * passed / (passed[-1] or 1), mesh.nodes, _CASES_A_STEP)
     to_aids = max(_reached(rates.fastest * hazard, mesh.nodes, _HAZARD_A_STEP), horizon / _MOST_STEPS_FOR_AIDS)
-    growth = _GROWTH_A_STEP / max(found.growth_rate or 0, 1e-9)
+    growth = _GROWTH_A_STEP / max(found.growth_rate or 0, ROUNDING)
     return min(_LONGEST_STEP, horizon / _FEWEST_STEPS, growth, generation, to_aids)
 
 
@@ -167,7 +168,7 @@ def _totals(rates: Rates, sampled: Array, totals: Array, times: Array) -> dict[s
     with np.errstate(all="ignore"):  # the interpolant divides by slopes, which can be next to nothing
         at_times = np.maximum(PchipInterpolator(sampled, totals, axis=1)(times), 0)
     _, infected, new_aids, aids, left, cases, cumulative = at_times
-    size = left + infected + 1e-300
+    size = left + infected + TINY
     return {
         "prevalence": infected / size,
         "incidence": cases / size,
@@ -181,14 +182,14 @@ def _totals(rates: Rates, sampled: Array, totals: Array, times: Array) -> dict[s
 
 def _surfaces(maps: Array, cells_a_row: float) -> dict[str, Array]:
     infected, left, cases = np.maximum(maps.transpose(1, 2, 0), 0) / cells_a_row
-    size = left + infected + 1e-300
+    size = left + infected + TINY
     return {"prevalence": infected / size, "incidence": cases / size, "susceptible": left / size, "remaining": size}
 
 
 def march(solved: SolvedHiv, times: Array, level: int) -> Run:
     """Second order in the age cell and in the time step; each level halves both."""
     rates, horizon = rates_of(solved.scenario.structure()), float(times[-1])
-    years = max(math.ceil(rates.span / (2 * stepping.ROW) - 1e-9), _FEWEST_CELLS)
+    years = max(math.ceil(rates.span / (2 * stepping.ROW) - ROUNDING), _FEWEST_CELLS)
     count, rows = years * 2**level, years * min(2**level, 2)
     edges = np.linspace(rates.start, rates.end, count + 1)
     begun = start(solved, edges)

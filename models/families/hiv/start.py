@@ -8,6 +8,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from ...numerics.curves import Array
 from ...numerics.mesh import Mesh
+from ...numerics.rounding import TINY
 from ...results import State
 from ...scenario.base import Endemic, Introduced
 from ...solver.cycles.dynamics import NO_CYCLE, CycleState
@@ -85,5 +86,5 @@ def start(solved: SolvedHiv, edges: Array) -> Start:
     else:
         susceptible, infected, past = _steady(state, system, scenario.strength, edges)
         notes = [NO_CYCLE] if initial.origin == "cycle" else []
-    nudge = np.minimum(initial.nudge, susceptible / (infected + 1e-300))
+    nudge = np.minimum(initial.nudge, susceptible / (infected + TINY))
     return Start(np.maximum(susceptible - nudge * infected, 0), 0 * ones, past, 1 + nudge, tuple(notes))

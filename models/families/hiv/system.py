@@ -19,18 +19,18 @@ from ...numerics.mesh import Mesh, graded
 from ...results import Direction, State, Threshold
 from ...solver.stability import Complex, Feedback, scan
 from ...solver.steady import SteadySystem
-from ...solver.threshold import dominant, growth_rate, radius
+from ...solver.threshold import NO_SPREAD, dominant, growth_rate, radius
 from ..interface import Solved
 from . import marginals
 from .kernel import MOST_NUMBERS, Discounting, interpolation, joined, kernel_of
 from .rates import Rates, rates_of
 from .scenario import Hiv
 
-_NO_SPREAD = 1e-30  # a reproduction number at strength 1 below which nobody infects anybody
 _ONSET = 1e-5  # the lifetime risk of infection at which the branch is taken up
 _NEAR_THRESHOLD = 4  # the logarithm of the force of infection over that at onset: a lifetime risk near 1 in 1,000
 _FORCE_MARGIN = 2  # on the bound for the force of infection, which sets the grading of the mesh
 _NUMBERS_A_BATCH = 400_000  # of the feedback at many z, to bound memory
+_ALL_BUT_EMPTY = 1e-100  # keeps a population that infection has emptied fit to divide by
 
 
 def _mesh(rates: Rates, reach: float) -> Mesh:
@@ -83,7 +83,7 @@ class HivSystem(SteadySystem):
 
     @property
     def critical(self) -> float | None:
-        return 1 / self.perron[0] if self.perron[0] > _NO_SPREAD else None
+        return 1 / self.perron[0] if self.perron[0] > NO_SPREAD else None
 
     def r0(self, strength: float) -> float:
         return strength * self.perron[0]
@@ -144,7 +144,7 @@ class HivSystem(SteadySystem):
         force = self.exposure @ (strength * vector)
         susceptible = np.exp(-np.maximum(self.exposure_sum @ (strength * vector), 0))
         value = self.per_case @ (force * susceptible)
-        return force, susceptible, value, max(float(self.people @ susceptible + value[-1]), 1e-100)
+        return force, susceptible, value, max(float(self.people @ susceptible + value[-1]), _ALL_BUT_EMPTY)
 
     def image(self, vector: Array, strength: float) -> tuple[Array, Array, Array]:
         force, susceptible, value, size = self.steady(vector, strength)

@@ -7,18 +7,22 @@ from scipy.special import exprel, logsumexp
 
 from ...numerics.curves import Array
 from ...numerics.mesh import scan
+from ...numerics.rounding import ROUNDING, TINY
 from ...results import Claim, State, Summary
-from ..claims import counted, dies_out, from_logarithm, inapplicable, judged, persists, stability_of
+from ..claims import PLAIN_LOGARITHM, counted, dies_out, from_logarithm, inapplicable, judged, persists, stability_of
 from ..compartments.rates import Rates
 from .system import SolvedSir
 
 _STABLE = "The endemic state is stable"
+_PARTS, _FINE_PARTS = 8, 16  # of each element, for a smooth integrand and for one with kinks
+_AGES, _AGES_INFECTED = 400, 300  # about as many are searched for the least margin: σ, and a
+_JUST_BEFORE = 1e-10  # years before an edge, for the value on its younger side
 
 
 def log_infected_at_end(solved: SolvedSir, state: State) -> float:
     """log i*(ω) without vaccination, in logarithms throughout: e^(−γω) underflows for any short infection."""
     scenario, system = solved.scenario, solved.endemic(thorough=True)[1]
-    age = system.at.mesh.divided(8).edges
+    age = system.at.mesh.divided(_PARTS).edges
     force = np.maximum.accumulate(system.lifetime_force(state, scenario.strength, age))
     healed = scenario.curve("recovery").integral(age)
     born = system.newborn(state, scenario.strength)
@@ -41,9 +45,9 @@ def _few_old_cases(summary: Summary, solved: SolvedSir, head: tuple[str, str, st
 
 def concavity_margin(rates: Rates, edges: Array, recovery: float) -> float:
     """The least of β(a,σ)ψ(σ) − γ ∫ β(a,b)ψ(b) e^(−γ(b−σ)) db over a and σ, as a share of the largest βψ."""
-    age = np.unique(np.concatenate([np.linspace(0, rates.end, 400), edges, edges[1:] - 1e-10]))
+    age = np.unique(np.concatenate([np.linspace(0, rates.end, _AGES), edges, edges[1:] - _JUST_BEFORE]))
     age = age[age < rates.end]
-    spread = rates.beta(age[:: 1 + len(age) // 300], age).T * rates.people.density(age)[:, None]
+    spread = rates.beta(age[:: 1 + len(age) // _AGES_INFECTED], age).T * rates.people.density(age)[:, None]
     # Exact for βψ linear between the ages, so the test is as sharp for a fast recovery as for a slow one.
     decay = recovery * np.diff(age)
     far = exprel(-decay) - np.exp(-decay)
@@ -66,7 +70,7 @@ def plain(solved: SolvedSir) -> list[Claim]:
         holds, evidence = True, "Mixing is proportionate."
     else:
         margin = concavity_margin(rates, solved.linear(0).at.mesh.edges, recovery)
-        holds = margin > -1e-9
+        holds = margin > -ROUNDING
         least = "is never negative" if holds else f"falls to {margin:.2g} × max βψ"
         evidence = f"Mixing is not proportionate; the left side of (4.11) {least}."
     claims.append(judged(*unique, holds, evidence, counted(summary), len(summary.states) <= 1))
@@ -82,7 +86,7 @@ def vertical(solved: SolvedSir) -> list[Claim]:
     else:
         claims.append(judged(*forward, True, "There is no condition to meet.", direction, direction == "forward"))
     stable = _STABLE, "κ = 1 − (1 − exp(−∫λ*)) exp(∫|θ − γ|) > 0", "(6.14)"
-    edges = system.at.mesh.divided(16).edges
+    edges = system.at.mesh.divided(_FINE_PARTS).edges
     gap = float(
         np.abs(
             np.diff(scenario.curve("vaccination").integral(edges) - scenario.curve("recovery").integral(edges))
@@ -90,8 +94,8 @@ def vertical(solved: SolvedSir) -> list[Claim]:
     )
     for state in summary.states:
         force = float(system.lifetime_force(state, scenario.strength, np.array([scenario.max_age]))[0])
-        product = math.log(-math.expm1(-force) or 1e-300) + gap
-        kappa = f"{-math.expm1(product):.3g}" if product < 9 else f"−{from_logarithm(product)}"
+        product = math.log(-math.expm1(-force) or TINY) + gap
+        kappa = f"{-math.expm1(product):.3g}" if product < PLAIN_LOGARITHM else f"−{from_logarithm(product)}"
         claims.append(judged(*stable, product < 0, f"κ = {kappa}", stability_of(state), state.stable))
     return (
         claims if summary.states else [*claims, inapplicable(*stable, "There is no endemic state.", counted(summary))]

@@ -1,6 +1,6 @@
 """The SIS model with seasons in transmission and recovery."""
 
-from ...results import Claim
+from ...results import ON_THE_EDGE, Claim
 from ...scenario.demography import remarks
 from ..claims import counted, dies_out, judged, persists
 from ..interface import Model
@@ -8,10 +8,13 @@ from .run import march
 from .scenario import Sis
 from .system import SolvedSis, system_of
 
+_ONE_IN_A_MILLION = 1e-6
+
 
 def _claims(solved: SolvedSis) -> list[Claim]:
     summary = solved.summary()
-    r0, computed, attracts = summary.threshold.r0, counted(summary), None if summary.threshold.r0 < 1.0001 else False
+    r0, computed = summary.threshold.r0, counted(summary)
+    attracts = None if r0 < 1 + ON_THE_EDGE else False
     for state in summary.states:
         if state.eigenvalue is None:
             computed, attracts = "one periodic solution; its Floquet exponent was not settled", None
@@ -37,7 +40,7 @@ def _notes(solved: SolvedSis) -> list[str]:
     if threshold.growth_rate is None and (threshold.r0 > 0 or scenario.vertical):
         notes.append("The Floquet exponent of the infection-free state could not be found, and is left out.")
     states = solved.endemic()[0]
-    if any(state.cycle and state.cycle[0] < 1e-6 < state.cycle[1] for state in states):
+    if any(state.cycle and state.cycle[0] < _ONE_IN_A_MILLION < state.cycle[1] for state in states):
         notes.append(
             "In the low season there is less than one case in a million people. A real infection would probably "
             "die out there, unless it is brought in again."

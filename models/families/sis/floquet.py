@@ -26,6 +26,17 @@ _TOLERANCE = 2e-6
 _MOST_PERIODS = 150
 _WARMING = 6  # plain periods before any acceleration
 _BEYOND = 1e-3  # a year: keeps the mean model's linearisation invertible
+_CYCLE_TOLERANCE = 5 * _TOLERANCE
+_MOST_SAMPLES, _MOST_SAMPLED = 256, 500_000  # in a period, and numbers in all of them
+_LINKED = 0.01  # mixing between two bands, against that within them, below which they keep to themselves
+# An accelerated iterate stays in reach of the last plain one, which is always positive.
+_MOST_FALL = 0.8  # of the shape at any age
+_MOST_MOVE = 0.7  # of a logarithm: about a factor of two
+_NEARLY_POSITIVE, _NOT_POSITIVE = 1.1, 1.2  # the integral of |shape| over that of the shape: on the way, and at the end
+_MOST_INFECTED = 1.3  # an iterate may overshoot a share of 1 this far
+_SAME_MODE = 1e-4  # two exponents whose growth over a period differs by less
+_BRACKETS = 0.1 * 2.0 ** np.arange(6)  # distances from the guess at which to look for a change of sign
+_ROOT_TOLERANCE = 1e-8
 
 
 class Period:
@@ -48,7 +59,7 @@ class Period:
     def spacing(self, nodes: int) -> int:
         """A number of steps between samples that divides the period, and keeps the samples' memory small."""
         every = 1
-        while self.steps // every > min(256, 500_000 // nodes) and self.steps % (2 * every) == 0:
+        while self.steps // every > min(_MOST_SAMPLES, _MOST_SAMPLED // nodes) and self.steps % (2 * every) == 0:
             every *= 2
         return every
 
@@ -85,17 +96,17 @@ def mean_guide(mesh: Mesh, equation: Equation, rate: float = 0.0, infected: Arra
 
 def is_split(equation: Equation) -> bool:
     core = equation.core
-    linked = core > 0.01 * np.sqrt(np.outer(core.diagonal(), core.diagonal()))
+    linked = core > _LINKED * np.sqrt(np.outer(core.diagonal(), core.diagonal()))
     banded = np.count_nonzero(equation.basis) == equation.basis.shape[1]
     return bool(not linked.all() and banded and connected_components(linked, connection="strong")[0] > 1)
 
 
 def _bounded(point: Array, safe: Array, people: Array) -> tuple[Array, float]:
     """A shape and a logarithm, kept in reach of `safe`. Only the leading solution is positive, so the shape must be."""
-    shape = np.maximum(point[:-1], safe[:-1] - 0.8 * np.abs(safe[:-1]))
-    if not np.abs(shape) @ people < 1.1 * shape @ people:
+    shape = np.maximum(point[:-1], safe[:-1] - _MOST_FALL * np.abs(safe[:-1]))
+    if not np.abs(shape) @ people < _NEARLY_POSITIVE * shape @ people:
         shape = safe[:-1]
-    return shape / (people @ shape), float(min(max(point[-1], safe[-1] - 0.7), safe[-1] + 0.7))
+    return shape / (people @ shape), float(min(max(point[-1], safe[-1] - _MOST_MOVE), safe[-1] + _MOST_MOVE))
 
 
 def _guided(period: LinearMap, length: float, guide: Guide, guess: Mode, slope: float | None) -> Mode:
@@ -119,7 +130,7 @@ def _guided(period: LinearMap, length: float, guide: Guide, guess: Mode, slope: 
         return np.append(better, parameter + move), change, float(np.linalg.norm(change))
 
     found = fixed_point(step, safe, _TOLERANCE, _MOST_PERIODS)
-    if np.abs(found[:-1]) @ people > 1.2:
+    if np.abs(found[:-1]) @ people > _NOT_POSITIVE:
         raise UnsettledError
     return Mode(found[:-1], exponent if slope is None else float(found[-1]))
 
@@ -149,7 +160,7 @@ def leading_mode(
     with suppress(UnsettledError):
         check = _unguided(period, length, guide.people, at)
     # Where the plain search stalls, no mode grows much faster than the next, and then the means are a sound guide.
-    if found and (check is None or abs(check.value - (found.value if slope is None else 0)) < 1e-4 / length):
+    if found and (check is None or abs(check.value - (found.value if slope is None else 0)) < _SAME_MODE / length):
         return found
     if check is None:
         raise UnsettledError
@@ -160,9 +171,9 @@ def leading_mode(
     def mode(parameter: float) -> Mode:
         return _unguided(period, length, guide.people, parameter)
 
-    for end in at - math.copysign(0.1, check.value) * 2.0 ** np.arange(6):
+    for end in at - np.copysign(_BRACKETS, check.value):
         if mode(end).value * check.value <= 0:
-            root = brentq(lambda parameter: mode(parameter).value, at, end, xtol=1e-8)
+            root = brentq(lambda parameter: mode(parameter).value, at, end, xtol=_ROOT_TOLERANCE)
             return Mode(mode(root).shape, float(root))
     raise UnsettledError
 
@@ -204,7 +215,7 @@ def _cycle(
     def step(point: Array) -> tuple[Array, Array, float]:
         nonlocal safe
         shape, size = _bounded(point, safe, people)
-        size = min(size, math.log(1.3 / shape.max()))
+        size = min(size, math.log(_MOST_INFECTED / shape.max()))
         later, scale, record = period(equation, shape * math.exp(size), True)
         records[:] = [record]
         growth = scale + math.log(abs(people @ later)) - size
@@ -216,5 +227,5 @@ def _cycle(
         residual = np.append(weights * change / np.linalg.norm(weights * later), move / slowness)
         return np.append(shape + change, size + move), residual, max(float(np.linalg.norm(residual)), abs(move))
 
-    found = fixed_point(step, safe, 5 * _TOLERANCE, _MOST_PERIODS)
+    found = fixed_point(step, safe, _CYCLE_TOLERANCE, _MOST_PERIODS)
     return found[:-1] * math.exp(found[-1]), records[0]

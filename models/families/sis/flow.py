@@ -17,6 +17,7 @@ from ...numerics import work
 from ...numerics.compiled import compiled, inner
 from ...numerics.curves import Array
 from ...numerics.mesh import DERIVATIVE, INFLOW, NODES, OUTFLOW
+from ...numerics.rounding import LAST_DIGITS
 from ...numerics.vectors import add_scaled, dot
 
 STABLE = 3.4  # the largest rate × step allowed; the explicit method's own limit is 4.2
@@ -24,6 +25,8 @@ STABLE = 3.4  # the largest rate × step allowed; the explicit method's own limi
 _STAGES = 6
 _WHEN = np.array([0, 1 / 2, 83 / 250, 31 / 50, 17 / 20, 1])
 _FINAL = [82889 / 524892, 0, 15625 / 83664, 69875 / 102672, -2260 / 8211, 1 / 4]
+_SHIFTED = STABLE + 0.4  # the same with the growth taken out, which may use half of the room that is left
+_SECONDS_A_NODE_STEP = 4e-8  # roughly, to refuse a march that would outlast the budget before it starts
 
 
 def _tableau(*rows: list[float]) -> Array:
@@ -231,7 +234,7 @@ def _note(
     """Fills in the `Record` at the start of a step."""
     share = dot(people, value)
     series[0, number] = scale
-    series[1, number] = scale + math.log(max(share, 1e-12))
+    series[1, number] = scale + math.log(max(share, LAST_DIGITS))
     series[2, number] = growth
     series[3, number] = dot(people, gain) / max(share, 0.5)
     if every and number % every == 0:
@@ -273,7 +276,7 @@ def _advance(
                     if fastest * step > limit:
                         return False
                     growth = (dot(people, aged) + dot(people, reacted)) / max(dot(people, value), 0.5)
-                    shift[row] = min(max(growth, -STABLE / step), (STABLE + 0.4) / step - fastest)
+                    shift[row] = min(max(growth, -STABLE / step), _SHIFTED / step - fastest)
                     if row == 0:
                         _note(people, number, every, scales[0], growth, value, rates.gain, series, fields)
                         add_scaled(cases, level / steps if number < steps else 0.0, rates.gain)
@@ -302,7 +305,7 @@ class Stepper:
         Without `saturating`, the equation is linearised at the infection-free state.
         """
         size = shapes.shape[1]
-        work.check(4e-8 * steps * size)
+        work.check(_SECONDS_A_NODE_STEP * steps * size)
         totals = np.abs(shapes) @ equation.people
         shapes /= totals[:, None]
         scales += np.log(totals)

@@ -11,6 +11,9 @@ from ...numerics.mesh import Mesh, Transport
 from ...solver.threshold import growth_rate, radius
 from .flow import Equation
 
+_MOST_ITERATIONS = 60
+_TOLERANCE = 0.05  # relative: the state only guides the search for the cycle
+
 
 def mean_force(equation: Equation, infected: Array) -> Array:
     return equation.exposure[0] * (
@@ -58,10 +61,10 @@ def mean_growth(mesh: Mesh, equation: Equation, infected: Array | None = None) -
 def mean_state(mesh: Mesh, equation: Equation, above: Array) -> tuple[Array, Linearised]:
     """The endemic state to a few per cent, and the linearisation there. Newton's method falls to it from `above`."""
     infected = above
-    for _ in range(60):
+    for _ in range(_MOST_ITERATIONS):
         work.check()
         linear = Linearised(mesh, equation, 0.0, infected)
         before, infected = infected, np.clip(linear.response(mean_force(equation, infected) * infected), 0, 1)
-        if equation.people @ np.abs(infected - before) <= 0.05 * equation.people @ infected:
+        if equation.people @ np.abs(infected - before) <= _TOLERANCE * equation.people @ infected:
             break
     return infected, linear

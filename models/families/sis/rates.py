@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from ...errors import TOO_DETAILED, BudgetError
 from ...numerics.curves import Array
 from ...numerics.mesh import INFLOW, NODES, Mesh, duration_resolved, hazard_resolved, lagrange
+from ...numerics.rounding import ROUNDING
 from ...scenario.demography import population
 from ...solver.threshold import radius
 from .flow import Equation
@@ -22,6 +23,9 @@ _MOST_NUMBERS = 1_000_000  # in the array of nodes × mixing terms
 _MOST_STEPS = 1_000_000  # in a period
 _FEWEST_STEPS = 24
 _PACE = 2.4  # rate × step at level 0
+_SETTLING = 5  # lengths of an infection, after which a jump is all but forgotten
+_THIN_LAYER = 1.5  # years: the ordinary elements follow a thicker one
+_FEWEST_ELEMENTS = 8
 
 
 def fitted_mesh(scenario: Sis, widest: float = 5, more_breaks: Sequence[Array] = ()) -> Mesh:
@@ -31,11 +35,11 @@ def fitted_mesh(scenario: Sis, widest: float = 5, more_breaks: Sequence[Array] =
     weights = [people.mortality, *([people.fertility] if scenario.vertical else [])]
     # After a jump a fast infection settles to its new level in a thin layer, which gets an element of its own.
     jumps = np.concatenate([[0], mixing.breaks, *(curve.jumps for curve in shaping)])
-    layers = 5 / np.maximum(recovery(jumps), 1e-9)
-    breaks = [mixing.breaks, (jumps + layers)[layers < 1.5], [min(1.0, end / 8)], *more_breaks]
+    layers = _SETTLING / np.maximum(recovery(jumps), ROUNDING)
+    breaks = [mixing.breaks, (jumps + layers)[layers < _THIN_LAYER], [min(1.0, end / _FEWEST_ELEMENTS)], *more_breaks]
     breaks += [curve.breaks for curve in shaping + weights]
     criteria = [hazard_resolved(people.mortality), duration_resolved(recovery)]
-    return Mesh.fitted(0, end, breaks, min(widest, end / 8, mixing.scale), criteria)
+    return Mesh.fitted(0, end, breaks, min(widest, end / _FEWEST_ELEMENTS, mixing.scale), criteria)
 
 
 def averaging(mesh: Mesh, edges: Array) -> csr_array:

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from ...errors import BudgetError
 from ...numerics import work
 from ...numerics.curves import Array
+from ...numerics.rounding import LAST_DIGITS, ROUNDING, TINY
 from ...results import Run
 from ...scenario.base import Endemic, Introduced
 from ...solver import stepping
@@ -27,6 +28,7 @@ _NARROW, _WIDE = 2, 5  # years: the widest element for such an infection, and fo
 _CARE = 0.4  # a run takes this share of the steps that a periodic solution takes for accuracy alone
 _RETRY = 1.5  # times as many steps after a run proved too stiff
 _DRIFT = 1e-4  # the most that repeating a stretch may be off by at the horizon
+_LARGEST_EXPONENT = 700  # exp overflows a little above it
 
 
 def _start(solved: SolvedSis, age: Array) -> tuple[Array, float, tuple[str, ...]]:
@@ -41,7 +43,7 @@ def _start(solved: SolvedSis, age: Array) -> tuple[Array, float, tuple[str, ...]
     state, system = found
     shape, scale = system.at_new_year(state, scenario.strength)
     nudged = system.mesh.evaluate(shape, age) * (1 + initial.nudge)
-    return np.clip(nudged, 0, math.exp(min(-scale, 700))), scale, ()
+    return np.clip(nudged, 0, math.exp(min(-scale, _LARGEST_EXPONENT))), scale, ()
 
 
 def _stretches(
@@ -96,7 +98,7 @@ def _gather(
             logs = CubicHermiteSpline(since, record.log_prevalence, np.clip(record.growth, -steepest, steepest))
             turnover = CubicSpline(since, record.turnover)
             so_far = CubicSpline(since, np.exp(record.log_prevalence) * record.turnover).antiderivative()
-        chosen = slice(np.searchsorted(times, at[0]), np.searchsorted(times, at[-1] * (1 + 1e-12), "right"))
+        chosen = slice(np.searchsorted(times, at[0]), np.searchsorted(times, at[-1] * (1 + LAST_DIGITS), "right"))
         totals[0, chosen] = np.exp(logs(times[chosen] - at[0]))
         totals[1, chosen] = totals[0, chosen] * turnover(times[chosen] - at[0])
         totals[2, chosen] = earlier + so_far(times[chosen] - at[0])
@@ -123,12 +125,12 @@ def march(solved: SolvedSis, times: Array, level: int) -> Run:
     mesh, equation = at.mesh, at.equation.scaled(scenario.strength)
     infected, scale, notes = _start(solved, mesh.nodes)
 
-    rows = math.ceil(end / stepping.ROW - 1e-9)
+    rows = math.ceil(end / stepping.ROW - ROUNDING)
     by_row = averaging(mesh, np.minimum(stepping.ROW * np.arange(rows + 1), end))
     columns, steps = stepping.column_edges(horizon), at.steps(scenario.strength, _CARE)
     steps *= math.ceil(_LEAST_STEPS * period / (steps * horizon))
     totals, means = np.zeros((3, len(times))), np.zeros((2, rows, stepping.COLUMNS))
-    while equation.people @ infected > 1e-300:
+    while equation.people @ infected > TINY:
         step = period / (steps << level)
         if len(infected) * horizon / step > _MOST_NODE_STEPS:
             raise BudgetError("This run needs more steps than are allowed. Simulate fewer years, or use slower rates.")

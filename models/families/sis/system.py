@@ -16,10 +16,11 @@ from ...errors import InputError
 from ...numerics.curves import Array
 from ...numerics.lazy import lazy
 from ...numerics.mesh import Mesh
+from ...numerics.rounding import TINY
 from ...results import Arc, State, Threshold
 from ...solver.periodic import UnsettledError
 from ...solver.system import Diagram, System
-from ...solver.threshold import radius
+from ...solver.threshold import NO_SPREAD, radius
 from ..interface import Solved
 from .elasticity import CELLS, elasticities
 from .floquet import Mode, Period, cycle, leading_mode, mean_guide
@@ -30,6 +31,16 @@ from .scenario import Sis
 
 _ONSET = 1e-5  # nearer to the threshold than this, a cycle cannot be told from no infection
 _POINTS = 24
+_FIRST_POINT = 1.0005  # times the threshold: the branch's first cycle
+_LEAST_SPAN = 1.001  # times the threshold: a diagram that ends sooner has no room for a cycle
+_PERHAPS_ABOVE = 0.98  # of the critical strength, from which a coarse mesh may miss a state by putting it too high
+_SELF_SUSTAINING = 1 - 1e-7  # infected newborns for each one, from which births alone keep the infection going
+_NEGLIGIBLE_R0 = 1e-6  # by births alone: the seasons' effect on it, and its elasticities, are not sought
+_FAINT_R0 = 1e-100  # a chain of births so faint is beyond the mesh, and the search for its growth would be long
+_SET_BY_AGEING = 0.9  # of the slowest recovery: a faster decline is set by ageing, and so moves with the mesh
+_MORE_STEPS = 1.4  # after a period that proved too stiff
+_AROUND_EXTREME = np.linspace(-1, 1, 129)  # steps from the highest or lowest sample, at which to interpolate
+_LEAST_RATIO = 0.1  # between the last two cycles at any age, in guessing the next
 
 
 class SisSystem(System):
@@ -46,7 +57,7 @@ class SisSystem(System):
         self._generation = Linearised(self.mesh, self.equation).next_generation
         self._exponents: dict[float, tuple[float, Mode] | None] = {}
         self._reproductions: dict[float, Mode] = {}
-        if self._generation[-1, -1] > 1 - 1e-7:
+        if self._generation[-1, -1] > _SELF_SUSTAINING:
             raise InputError(
                 "every child of an infected parent is infected and none recovers before having children, so there is "
                 "no threshold. Use a share below 1, or some recovery.",
@@ -64,7 +75,7 @@ class SisSystem(System):
     def _mean_critical(self) -> float | None:
         matrix = self._generation
         number = radius(matrix[:-1, :-1] + np.outer(matrix[:-1, -1], matrix[-1, :-1]) / (1 - matrix[-1, -1]))
-        return 1 / number if number > 1e-30 else None
+        return 1 / number if number > NO_SPREAD else None
 
     def _period(self, strength: float, start: float = 0.0) -> Period:
         return Period(self.equation, self.base.steps(strength), self.level, start)
@@ -108,7 +119,9 @@ class SisSystem(System):
 
     def r0(self, strength: float) -> float:
         mean = self.mean_r0(strength)
-        if (strength == 0 or self._mean_critical is None) and (mean < 1e-6 or not self.equation.recovery[1].any()):
+        if (strength == 0 or self._mean_critical is None) and (
+            mean < _NEGLIGIBLE_R0 or not self.equation.recovery[1].any()
+        ):
             return mean
         return mean * math.exp(-self._reproduction(strength).value)
 
@@ -116,14 +129,13 @@ class SisSystem(System):
         """The mean model's growth rate, and the leading Floquet solution."""
         if strength in (known := self._exponents):
             return known[strength]
-        if strength == 0 and self.equation.recovery[1].any() and self.mean_r0(0) < 1e-100:
-            return None  # a chain of births so faint is beyond the mesh, and the search would be long
+        if strength == 0 and self.equation.recovery[1].any() and self.mean_r0(0) < _FAINT_R0:
+            return None
         equation, found = self.equation.scaled(strength), None
         coarse = self.coarser._exponent(strength) if self.coarser else None
         if self.coarser and coarse is None:
             return None
-        # A rate beyond that of recovery is set by ageing, and so moves with the mesh.
-        settled = coarse and coarse[0] > -0.9 * equation.recovery[0].min()
+        settled = coarse and coarse[0] > -_SET_BY_AGEING * equation.recovery[0].min()
         mean = coarse[0] if coarse and settled else mean_growth(self.mesh, equation)
         if mean is not None:
             period = self._period(strength)
@@ -166,7 +178,7 @@ class SisSystem(System):
                 infected, record = cycle(period, equation, linear, steady, guess, self._peak[1])
                 return self._observe(record, np.array([infected, steady]))
             except TooStiff:
-                steps = rounded(1.4 * steps)
+                steps = rounded(_MORE_STEPS * steps)
 
     def _cycle_steps(self, strength: float, steady: Array) -> int:
         force = mean_force(self.equation, steady).max() * strength
@@ -175,7 +187,7 @@ class SisSystem(System):
     def _observe(self, record: Record, vector: Array) -> State:
         logs, steps = record.log_prevalence, len(record.growth) - 1
         curve = CubicHermiteSpline(np.arange(steps + 1), logs, record.growth * self.equation.period / steps)
-        near = np.add.outer([logs.argmin(), logs.argmax()], np.linspace(-1, 1, 129)) % steps
+        near = np.add.outer([logs.argmin(), logs.argmax()], _AROUND_EXTREME) % steps
         extremes = np.minimum(np.exp(curve(near)), 1)
         low, high = float(extremes.min()), float(extremes.max())
         counted = record.cases * self.equation.people
@@ -184,8 +196,7 @@ class SisSystem(System):
 
     def states(self, strength: float, thorough: bool) -> list[State]:
         found = self._solve(strength, None, np.ones(len(self.mesh.nodes)))
-        if found is None and self.level < 2 and strength > 0.98 * (self.critical or math.inf):
-            # This mesh may put the threshold a little too high.
+        if found is None and self.level < 2 and strength > _PERHAPS_ABOVE * (self.critical or math.inf):
             return system_of(self.scenario, self.level + 1).states(strength, thorough)
         return [found] if found else []
 
@@ -207,7 +218,7 @@ class SisSystem(System):
             try:
                 return period, period(self.equation.scaled(strength), infected, True, period.spacing(len(infected)))[2]
             except TooStiff:
-                steps = rounded(1.4 * steps)
+                steps = rounded(_MORE_STEPS * steps)
 
     def record(self, state: State, strength: float) -> Record:
         """One period of the cycle, from the time `section`."""
@@ -248,25 +259,25 @@ class SisSystem(System):
 
     def diagram(self, span: tuple[float, float], stability: bool) -> Diagram:
         critical = self.critical
-        if critical is None or span[1] <= critical * 1.001:
+        if critical is None or span[1] <= critical * _LEAST_SPAN:
             return Diagram("none" if critical is None else "forward", ())
         first = max(critical, span[0])
         # The peak rises like a square root from the threshold, so the points crowd there.
         strengths = first * (span[1] / first) ** np.linspace(1, 0, _POINTS + 1) ** (2 if first == critical else 1)
         found: list[tuple[float, State]] = []
         above, guess = np.ones(len(self.mesh.nodes)), None
-        for strength in strengths[strengths > critical * 1.0005].tolist():
+        for strength in strengths[strengths > critical * _FIRST_POINT].tolist():
             if len(found) > 1:
                 (a, early), (b, late) = found[-2:]
                 reach = math.log((strength - critical) / (b - critical)) / math.log((b - critical) / (a - critical))
-                ratio = np.maximum(late.vector[0], 1e-300) / np.maximum(early.vector[0], 1e-300)
-                guess = late.vector[0] * np.clip(ratio, 0.1, 1) ** reach
+                ratio = np.maximum(late.vector[0], TINY) / np.maximum(early.vector[0], TINY)
+                guess = late.vector[0] * np.clip(ratio, _LEAST_RATIO, 1) ** reach
             state = self._solve(strength, guess, above)
             assert state
             found.append((strength, state))
             above = state.vector[1]
         rows = [(s, state.prevalence, state.mean_age_at_infection, *(state.cycle or ())) for s, state in found[::-1]]
-        if first < critical * 1.0005:
+        if first < critical * _FIRST_POINT:
             rows.insert(0, (critical, 0.0, rows[0][2], 0.0, 0.0))
         value, mean, age, low, high = np.array(rows).T
         # Stability costs nothing: the theorem gives it.
@@ -284,7 +295,7 @@ class SisSystem(System):
     def elasticities(self, strength: float) -> dict[str, tuple[Array, Array]]:
         """By schedule, (ages, density): multiplying it by 1 + ε φ(a) changes log R0 by ε ∫ density φ da."""
         r0 = self.r0(strength)
-        if r0 < 1e-6 and (strength == 0 or self.critical is None):
+        if r0 < _NEGLIGIBLE_R0 and (strength == 0 or self.critical is None):
             return {}
         mean, mode = self.mean_r0(strength), self._reproduction(strength)
         equation, steps = self.equation.scaled(strength / mean, 1 / mean), self.base.steps(strength / mean)

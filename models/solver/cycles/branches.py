@@ -15,6 +15,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from scipy.optimize import brentq
 
 from ...numerics.curves import Array
+from ...numerics.rounding import LAST_DIGITS, ROUNDING, TINY
 from .attractor import LONGEST, Found
 from .flow import Flow, LostError
 from .shooting import PERIOD, PHASES, STRENGTH, Orbit, Plane, Spectrum, correct, place_and_tangent, spectrum, unit
@@ -46,6 +47,7 @@ _NEIGHBOURHOOD = 0.08  # of a step: where a bifurcation is first looked for on t
 
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=2)]
+_WIDE_BRACKET = (-0.5, 1.5)  # of a step: the finer grid may move a special point into the next one
 
 
 class _Plain(BaseModel):
@@ -212,7 +214,9 @@ class Tracer:
         """The next cycle, how far it was from the prediction as a share of the step, and whether it is at the edge."""
         last, direction = np.array(job.last), np.array(job.direction)
         strength, rise = math.exp(last[STRENGTH]), direction[STRENGTH]
-        job.step = min(job.step, math.log1p((self.span[1] - self.span[0]) / _ACROSS / strength) / (abs(rise) + 1e-12))
+        job.step = min(
+            job.step, math.log1p((self.span[1] - self.span[0]) / _ACROSS / strength) / (abs(rise) + LAST_DIGITS)
+        )
         edge = self.span[1] if rise > 0 else self.span[0]
         room = math.log(edge / strength) / rise if edge > 0 and rise else math.inf
         at_edge = 0 < room < _STRETCH * job.step
@@ -236,7 +240,7 @@ class Tracer:
             if job.step < _SHORTEST_STEP:
                 self._finish(job, complete=False)
             return
-        job.step = min(_LONGEST_STEP, job.step * float(np.clip(_BEND / (bend + 1e-9), *_RESIZING)))
+        job.step = min(_LONGEST_STEP, job.step * float(np.clip(_BEND / (bend + ROUNDING), *_RESIZING)))
         if (job.line.turns > 1 or not flow.forcing) and self._has_returned(job, orbit):
             self._rejoin(job)
             return
@@ -289,7 +293,7 @@ class Tracer:
             if before * margins[kind] < 0:
                 pending = Locate(kind=kind, turns=job.line.turns, before=job.last, after=orbit.place.tolist())
                 self.progress.jobs.insert(0, pending)
-        if not job.widest or row.high / row.low > max(each.high / max(each.low, 1e-300) for each in rows):
+        if not job.widest or row.high / row.low > max(each.high / max(each.low, TINY) for each in rows):
             job.widest = orbit.place.tolist()
         rows.append(row)
         self.chords.append((last[PHASES:], orbit.unknowns))
@@ -303,7 +307,7 @@ class Tracer:
                 self._mark(job, *located)
             return
         fine, event = self.flows(1), self.progress.events[job.event]
-        brackets = [(job.fraction - _NEIGHBOURHOOD, job.fraction + _NEIGHBOURHOOD), (-0.5, 1.5)]
+        brackets = [(job.fraction - _NEIGHBOURHOOD, job.fraction + _NEIGHBOURHOOD), _WIDE_BRACKET]
         before, after = (np.append(end[:PHASES], fine.adopted(end[PHASES:], coarse)) for end in ends)
         if located := _crossing(fine, before, after, _EDGES[job.kind], brackets):
             orbit = located[1].orbit

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...numerics.curves import Array
+from ...numerics.rounding import ROUNDING
 from ...results import State
 from .equations import Equations
 from .grid import Grid
@@ -18,6 +19,7 @@ STABLE_STEP = 2.6
 AGEING = 27.8
 
 NO_CYCLE = "No attracting cycle was found, so the run starts from the endemic state."
+_WITHIN_STEP = np.array([1e-7, 0.5, 1 - 1e-7])  # just inside its ends, so that a switch there is seen from this side
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +33,12 @@ class Forcing:
     def timetable(self, count: int) -> tuple[Array, Array]:
         """About `count` steps over one period, none across a switch; and z at the start, middle and end of each."""
         pieces = [
-            np.linspace(start, end, max(1, int(np.ceil(count * (end - start) / self.period - 1e-9))) + 1)[:-1]
+            np.linspace(start, end, max(1, int(np.ceil(count * (end - start) / self.period - ROUNDING))) + 1)[:-1]
             for start, end in pairwise(self.switches)
         ]
         starts = np.concatenate(pieces)
         steps = np.diff(starts, append=self.period)
-        return steps, self.shape(starts[:, None] + steps[:, None] * np.array([1e-7, 0.5, 1 - 1e-7]))
+        return steps, self.shape(starts[:, None] + steps[:, None] * _WITHIN_STEP)
 
 
 class Dynamics(ABC):

@@ -25,6 +25,8 @@ SECONDS_PER_NUMBER = 1e-8  # about what a step costs, for each number in the sta
 _MOST_STEPS = 2_000_000
 # Of the uninfected and of the infected's shape. A change of 1 in any coordinate is then a large one.
 _UNINFECTED_SCALE, _SHAPE_SCALE = 5.0, 0.3
+_FEWEST_PEOPLE = 1e-6  # a floor on the weight of ages, so that the coordinates can be undone where nobody lives
+_MOMENT = 1e-3  # of the longest step in time: short enough for a central difference
 
 
 class LostError(SolverError):
@@ -58,8 +60,7 @@ class Flow:
         self.equations = model = dynamics.equations
         self.forcing, self.mesh = dynamics.forcing, dynamics.grid.mesh
         self.refinement = REFINEMENT**dynamics.level
-        # Ages count by their people, with a floor so that the coordinates can be undone where there are none.
-        by_element = np.maximum(model.people.reshape(-1, NODES).sum(axis=1), 1e-6 / len(model.widths))
+        by_element = np.maximum(model.people.reshape(-1, NODES).sum(axis=1), _FEWEST_PEOPLE / len(model.widths))
         scales = np.where(np.arange(len(model.counted)) < model.infected, _SHAPE_SCALE, _UNINFECTED_SCALE)
         self._weights = np.outer(scales * np.sqrt(model.counted), np.sqrt(np.outer(by_element, WEIGHTS)))
         self.size = self._weights.size + 1
@@ -132,7 +133,7 @@ class Flow:
 
     def velocity(self, point: Array, strength: float) -> Array:
         """The direction in which an unforced model moves the point, with length 1."""
-        state, moment = self.state(point), 1e-3 / self.least_pace()
+        state, moment = self.state(point), _MOMENT / self.least_pace()
         ends = [self.march(state, strength, (np.array([step]), np.zeros((1, 3)))).end for step in (moment, -moment)]
         change = self.point(ends[0]) - self.point(ends[1])
         return change / (np.linalg.norm(change) or 1)

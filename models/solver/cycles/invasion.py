@@ -21,6 +21,8 @@ _CHUNK = 300  # steps between rescalings, over which the solution stays well ins
 _LONGEST_MARCH = 5.0  # years
 _MARCHES = 1, 120  # the fewest and the most for one exponent
 _SETTLED = 1e-6  # the relative residual of the leading multiplier, for each year marched
+_LEAST_MOVE = 1e-4  # keeps the secant's first two points apart
+_FACTOR_TOLERANCE = 1e-6  # in the logarithm of the factor, and so relative in R0
 
 
 @dataclass(eq=False)
@@ -109,7 +111,9 @@ class Invasion:
             return known[logarithm]
 
         first = float(np.clip(-generation * growth(0.0), -_FIRST_MOVE, _FIRST_MOVE))
-        found = root_scalar(growth, x0=0.0, x1=first + math.copysign(1e-4, first), method="secant", xtol=1e-6)
+        found = root_scalar(
+            growth, x0=0.0, x1=first + math.copysign(_LEAST_MOVE, first), method="secant", xtol=_FACTOR_TOLERANCE
+        )
         if not found.converged:
             raise UnsettledError
         return math.exp(found.root)

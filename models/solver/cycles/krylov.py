@@ -13,6 +13,7 @@ from ...numerics.curves import Array
 from ..stability import Complex
 
 _GROWTH = 1.15  # of the basis between looks, since a look costs the cube of its size
+_EXHAUSTED = 1e-13  # a new direction this small, against the largest so far, is all rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ def arnoldi(action: Callable[[Array], Array], start: Array, fewest: int, most: i
             image = image - overlaps @ basis[:size]
             projected[:size, size - 1] += overlaps
         projected[size, size - 1] = left = float(np.linalg.norm(image))
-        exhausted = left <= 1e-13 * np.abs(projected).max()
+        exhausted = left <= _EXHAUSTED * np.abs(projected).max()
         if size >= look or size == most or exhausted:
             values, mixtures = np.linalg.eig(projected[:size, :size])
             order = np.argsort(-np.abs(values), kind="stable")
