@@ -1,6 +1,5 @@
 """What a control is drawn from."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,9 +53,3 @@ def view(name: str, path: str, value: Any) -> dict[str, Any]:
 def within(path: str, outer: str) -> bool:
     """Whether `path` is `outer`, or leads inside it."""
     return f"{path}.".startswith(f"{outer}.")
-
-
-def revealing(paths: Sequence[str]) -> dict[str, Any]:
-    """The view options that unfold the controls at these paths, as `epilexis.controls.reveal` does in the browser."""
-    above = [path.rsplit(".", steps)[0] for path in paths for steps in range(path.count(".") + 1)]
-    return {f"{OPTIONS}.open:{path}": True for path in above} | {f"{OPTIONS}.revealed": list(paths)}

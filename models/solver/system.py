@@ -82,6 +82,10 @@ class System(ABC):
         """By compartment, the share of the people of each age who are in it. None is the infection-free state."""
         raise NotImplementedError
 
+    @abstractmethod
+    def profiles(self, state: State | None, strength: float, edges: Array) -> dict[str, Array]:
+        """Between each edge and the next: "prevalence", and "susceptible" and "force" where the model has them."""
+
     def force_at(self, state: State, strength: float, age: Array) -> Array:
         """The force of infection λ(a), per year."""
         raise NotImplementedError

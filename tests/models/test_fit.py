@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from epilexis.layouts.charts.surveys import fit_charts
 from epilexis.models import InputError, fit, summarise
-from epilexis.models.analysis.fitting.surveys import compare_mixing, simulate_survey
+from epilexis.models.analysis.fitting.surveys import mixings, simulate_survey
 from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import binom
 
@@ -44,10 +44,8 @@ def test_a_large_simulated_survey_gives_back_the_strength(case, name):
 
 def test_the_true_mixing_has_the_lowest_aic(case):
     scenario = case("sir-bands")
-    assert (
-        next(iter(compare_mixing(scenario.replace({"survey": simulate_survey(scenario, 50_000)}))))
-        == "This scenario's mixing"
-    )
+    varied = mixings(scenario.replace({"survey": simulate_survey(scenario, 50_000)}))
+    assert min(varied, key=lambda name: fit(varied[name]).aic) == "This scenario's mixing"
 
 
 def test_freeing_the_susceptibility_finds_its_slope_and_widens_the_interval(case):
@@ -120,7 +118,7 @@ def test_what_was_adopted_from_a_survey_is_still_counted_as_fitted(case):
     again = fit(first.scenario, min_age=1)
     assert (again.parameters, again.aic) == (2, pytest.approx(first.aic, abs=0.01))
     assert again.r0_interval == pytest.approx(first.r0_interval, rel=0.01)
-    assert {each.parameters for each in compare_mixing(first.scenario).values()} == {2}
+    assert {fit(each).parameters for each in mixings(first.scenario).values()} == {2}
     assert fit(first.scenario.replace({"survey.sensitivity": 0.95}), min_age=1).parameters == 1
     assert first.scenario.name == "Fit to mumps"
     assert [(each.path, each.low, each.high) for each in first.scenario.uncertain] == [("r0", *first.r0_interval)]

@@ -6,7 +6,6 @@ import pytest
 from epilexis import models
 from epilexis.callbacks import controls  # noqa: F401 (registers its endpoints)
 from epilexis.callbacks.wiring import respond
-from epilexis.layouts.controls.context import revealing
 from epilexis.models.analysis.parameters import inventory
 from epilexis.models.analysis.parameters.editing import carried, with_country
 from epilexis.models.catalogue import examples
@@ -31,7 +30,8 @@ def nodes(tree):
 
 
 def drawn(data, paths=(), **options):
-    options = {name.removeprefix("panel."): value for name, value in revealing(paths).items()} | options
+    above = [path.rsplit(".", steps)[0] for path in paths for steps in range(path.count(".") + 1)]
+    options = {f"open:{path}": True for path in above} | {"revealed": list(paths)} | options
     reply = respond("panel", {"scenario": data, "options": options})
     return {key: props["children"] for key, props in json.loads(to_json_plotly(reply))["result"]["updates"].items()}
 

@@ -1,6 +1,5 @@
 """Around the fit: simulated surveys, and other assumptions about mixing."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from ...results import Series
 from ...scenario.base import Scenario, Survey
 from .. import endemic
 from ..vaccination_notes import has_maternal_antibodies
-from .fit import Fit, fit
 from .serology import Rows, check_surveyable
 
 _FEWEST, _MOST = 50, 10_000_000  # people
@@ -63,12 +61,6 @@ def mixings(scenario: Scenario) -> dict[str, Scenario]:
     return {name or "This scenario's mixing": scenario} | {
         name: each.model_copy(update={"survey": scenario.survey}) for name, each in varied.items()
     }
-
-
-def compare_mixing(scenario: Scenario, fitter: Callable[[Scenario], Fit] = fit) -> dict[str, Fit]:
-    """The fit under each of `mixings`, with the lowest AIC first."""
-    fits = {name: fitter(each) for name, each in mixings(scenario).items()}
-    return dict(sorted(fits.items(), key=lambda item: item[1].aic))
 
 
 def survey_points(survey: Survey, min_age: float = 0.0) -> list[Series]:

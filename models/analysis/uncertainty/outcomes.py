@@ -8,13 +8,8 @@ import numpy as np
 
 from ...errors import SolverError
 from ...families.compartments.scenario import Compartments
-from ...families.compartments.system import CompartmentSystem
-from ...families.hiv.system import HivSystem
 from ...families.sir.scenario import Sir
-from ...families.sis.rates import averaging
-from ...families.sis.system import SisSystem
 from ...numerics.curves import Array
-from ...numerics.rounding import TINY
 from ...results import ON_THE_EDGE, State
 from ...scenario.base import Scenario
 from ...solver.system import System
@@ -36,32 +31,11 @@ class Outcome:
     curves: Curves = field(default_factory=dict)
 
 
-def _seasonal_mean(system: SisSystem, state: State, strength: float, edges: Array) -> Array:
-    record = system.record(state, strength)
-    steps = len(record.infected)
-    scale = np.interp(np.linspace(0, 1, steps), np.linspace(0, 1, len(record.scale)), record.scale)
-    return np.asarray(averaging(system.mesh, edges) @ (record.infected[:-1].T @ np.exp(scale[:-1])) / (steps - 1))
-
-
 def _profiles(scenario: Scenario, system: System, state: State | None) -> Curves:
     """At ages that crowd in childhood, where an endemic state changes fastest."""
     youngest, oldest = scenario.ages
     edges = youngest + (oldest - youngest) * np.linspace(0, 1, _AGES + 1) ** 2
-    age, strength, nobody = (edges[:-1] + edges[1:]) / 2, scenario.strength, np.zeros(_AGES)
-    if isinstance(system, CompartmentSystem):
-        shares = np.array(list(system.shares(state, strength, age).values()))
-        found = {
-            "prevalence": system.rates.infected @ shares,
-            "susceptible": system.rates.susceptible @ shares,
-            "force": system.force_at(state, strength, age) if state else nobody,
-        }
-    elif isinstance(system, HivSystem):
-        force, susceptible = system.by_age(state.vector, strength, age) if state else (nobody, 1 + nobody)
-        infected = system.infected(state.vector, strength, age) if state else nobody
-        found = {"prevalence": infected / np.maximum(infected + susceptible, TINY), "force": force}
-    else:
-        assert isinstance(system, SisSystem)
-        found = {"prevalence": _seasonal_mean(system, state, strength, edges) if state else nobody}
+    age, found = (edges[:-1] + edges[1:]) / 2, system.profiles(state, scenario.strength, edges)
     return {f"{name}_by_age": (age, np.maximum(values, 0)) for name, values in found.items()}
 
 

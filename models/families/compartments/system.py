@@ -180,6 +180,15 @@ class CompartmentSystem(SteadySystem):
         found = at.mesh.outflows(nodal)[:, np.searchsorted(at.mesh.edges, ends) - 1]
         return dict(zip(self.rates.names, np.maximum(found, 0), strict=True))
 
+    def profiles(self, state: State | None, strength: float, edges: Array) -> dict[str, Array]:
+        age = (edges[:-1] + edges[1:]) / 2
+        shares = np.array(list(self.shares(state, strength, age).values()))
+        return {
+            "prevalence": self.rates.infected @ shares,
+            "susceptible": self.rates.susceptible @ shares,
+            "force": self.force_at(state, strength, age) if state else np.zeros(len(age)),
+        }
+
     def force_at(self, state: State, strength: float, age: Array) -> Array:
         rates = self.rates
         return strength * rates.susceptibility(age) * (rates.mixing.basis(age) @ state.vector) + rates.external(age)

@@ -16,6 +16,7 @@ from ...numerics import work
 from ...numerics.curves import Array
 from ...numerics.lazy import lazy
 from ...numerics.mesh import Mesh, graded
+from ...numerics.rounding import TINY
 from ...results import Direction, State, Threshold
 from ...solver.stability import Complex, Feedback, scan
 from ...solver.steady import SteadySystem
@@ -198,6 +199,14 @@ class HivSystem(SteadySystem):
         """Those with HIV but not AIDS, as a share of the men there would be at each age without infection."""
         force, susceptible = self.steady(vector, strength)[:2]
         return marginals.infected(self.rates, self.mesh, force * susceptible, age)
+
+    def profiles(self, state: State | None, strength: float, edges: Array) -> dict[str, Array]:
+        age = (edges[:-1] + edges[1:]) / 2
+        if state is None:
+            return {"prevalence": np.zeros(len(age)), "force": np.zeros(len(age))}
+        force, susceptible = self.by_age(state.vector, strength, age)
+        infected = self.infected(state.vector, strength, age)
+        return {"prevalence": infected / np.maximum(infected + susceptible, TINY), "force": force}
 
     def cases(self, state: State, strength: float) -> tuple[Array, Array]:
         """Ages, and the new infections a year around each, per person in the population. They sum to the incidence."""

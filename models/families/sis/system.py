@@ -284,6 +284,16 @@ class SisSystem(System):
         arc = Arc(value, mean, age, np.ones(len(value)), (low, high))
         return Diagram("forward", (arc,), probes=tuple(found[: _POINTS // 2 : _POINTS // 3]))
 
+    def profiles(self, state: State | None, strength: float, edges: Array) -> dict[str, Array]:
+        """Means over the cycle."""
+        if state is None:
+            return {"prevalence": np.zeros(len(edges) - 1)}
+        record = self.record(state, strength)
+        steps = len(record.infected)
+        scale = np.interp(np.linspace(0, 1, steps), np.linspace(0, 1, len(record.scale)), record.scale)
+        summed = record.infected[:-1].T @ np.exp(scale[:-1])
+        return {"prevalence": np.asarray(averaging(self.mesh, edges) @ summed / (steps - 1))}
+
     def cases(self, state: State, strength: float) -> tuple[Array, Array]:
         """The middles of equal cells of age, and each one's new infections a year per person in the population."""
         edges = np.linspace(0, self.scenario.max_age, CELLS + 1)
