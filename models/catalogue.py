@@ -32,7 +32,18 @@ def examples() -> dict[str, Example]:
 
 
 def example(key: str) -> Scenario:
-    """One of the page's examples."""
+    """One of the page's examples. A key keeps its scenario in later releases.
+
+    Args:
+        key: As `epilexis examples` lists them. For any other, the `InputError` lists them too.
+
+    Returns:
+        The scenario, which is immutable.
+
+    Example:
+        >>> example("measles-uk").model
+        'sir'
+    """
     if key not in examples():
         raise InputError(f"there is no such example. Use one of: {', '.join(examples())}.", "example")
     return Scenario.from_dict(examples()[key].data)

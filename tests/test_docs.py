@@ -1,11 +1,13 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
 
 import pytest
-from epilexis import cli, models
+from epilexis import cli, models, notebook
 from epilexis.models.tables import read_table
 
 ROOT = Path(__file__).parents[1]
@@ -43,6 +45,25 @@ def test_every_public_name_and_scenario_key_is_in_the_manual():
     assert [name for name in models.__all__ if f"`{name}" not in (ROOT / "docs/command.md").read_text()] == []
     keys = {key for kind in models.Scenario.kinds.values() for key in kind.model_fields}
     assert [key for key in keys if f"`{key}`" not in (ROOT / "docs/scenarios.md").read_text()] == []
+
+
+PUBLIC = {name: getattr(models, name) for name in models.__all__}
+FUNCTIONS = [each for each in PUBLIC.values() if not inspect.isclass(each)]
+FUNCTIONS += [read_table, notebook.figure, notebook.figures]
+FUNCTIONS += [models.Scenario.replace, models.Scenario.to_dict, models.Scenario.link]
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
+def test_a_public_function_explains_its_arguments_with_an_example_that_holds(function):
+    text = inspect.getdoc(function)
+    words = text.partition(">>>")[0]
+    # The options of read_table are the flags of `epilexis read`, and its docstring points there.
+    arguments = ["kind", "source"] if function is read_table else inspect.signature(function).parameters
+    assert [name for name in arguments if name != "self" and not re.search(rf"`{name}`|\b{name}:", words)] == []
+    assert re.search("Returns|Raises", words)
+    example = doctest.DocTestParser().get_doctest(text, PUBLIC | {function.__name__: function}, "", "", 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

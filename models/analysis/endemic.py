@@ -157,12 +157,20 @@ def _same_eigenvalue(coarse: complex | None, fine: complex | None) -> bool:
 
 
 def summarise(scenario: Scenario, *, stability: bool = True, eigenvalues: bool = True) -> Summary:
-    """R0 and every endemic state, as a Summary with the `threshold`, the `states` by rising prevalence, and `warnings`.
+    """R0 and the endemic states, refined until two meshes agree.
 
-    Without `eigenvalues` it is quicker: states are stable or not, but may lack their rightmost eigenvalue. Without
-    `stability` it is quicker still, and finds only the states that the branch leads to.
+    Args:
+        scenario: Any model's.
+        stability: Without it the answer is quickest, and has only the states that the branch leads to.
+        eigenvalues: Without them it is quicker: states are stable or not, but may lack their rightmost eigenvalue.
 
-    >>> summarise(example("measles-uk")).threshold.r0
+    Returns:
+        A `Summary`: the `threshold`, the `states` by rising prevalence, and `warnings` that belong beside them.
+        `threshold.r0` counts the scenario's vaccination. Prevalence is a share, ages are in years and rates per year.
+
+    Example:
+        >>> round(summarise(example("measles-uk")).threshold.r0, 1)
+        12.0
     """
     found, warnings = _threshold(scenario.structure(), scenario.strength)
     if stability:
@@ -244,12 +252,20 @@ def strength_for(mesh: System, r0: float) -> float:
 
 
 def with_r0(scenario: Scenario, r0: float, *, unvaccinated: bool = False) -> Scenario:
-    """A copy of the scenario at the strength that gives this reproduction number.
+    """Sets the strength of transmission by the reproduction number that it should give.
 
-    That is `Threshold.r0`, which counts the scenario's vaccination; with `unvaccinated` it is `r0_unvaccinated`, which
-    the page calls R₀. The copy keeps its vaccination either way.
+    Args:
+        scenario: Any model's.
+        r0: From 0 to a million. It is `Threshold.r0`, which counts the scenario's vaccination.
+        unvaccinated: Take `r0` as `Threshold.r0_unvaccinated` instead, which the page calls R₀.
 
-    >>> with_r0(example("rubella-uk"), 6, unvaccinated=True)
+    Returns:
+        A copy of the scenario at that strength. It keeps its vaccination either way.
+
+    Example:
+        >>> milder = with_r0(example("rubella-uk"), 6, unvaccinated=True)
+        >>> round(summarise(milder).threshold.r0_unvaccinated, 2)
+        6.0
     """
     if not 0 <= r0 <= _HIGHEST_R0:
         raise InputError(f"R0 cannot be {r0:g}. Use a number from 0 to a million.", STRENGTH)

@@ -135,13 +135,19 @@ def _critical(programme: Callable[[float], Scenario]) -> float | None:
 def critical_coverage(scenario: Scenario, age: float | None = None, *, efficacy: float = 1.0) -> float | None:
     """The coverage that brings the reproduction number with vaccination down to 1.
 
-    Given an `age` in years, it is that of one dose of this `efficacy`, in place of the scenario's vaccination. Without
-    one, it is the coverage that every dose of the scenario's own programme needs, at their own efficacies and reach.
+    Args:
+        scenario: Of a model that has vaccination.
+        age: In years, of one dose that takes the place of the scenario's vaccination. Left out, the answer is the
+            coverage that every dose of the scenario's own programme needs, at their own efficacies and reach.
+        efficacy: Of the dose at `age`: the share of those vaccinated in whom it takes.
 
-    Returns a share from 0 to 1: 0 if no dose is needed, and None if no coverage suffices. With an outside source, or a
-    backward bifurcation, cases can go on even then.
+    Returns:
+        A share from 0 to 1: 0 if no dose is needed, and None if no coverage suffices. With an outside source, or a
+        backward bifurcation, cases can go on even then.
 
-    >>> critical_coverage(example("rubella-uk"), 1, efficacy=0.95)
+    Example:
+        >>> round(critical_coverage(example("rubella-uk"), 1, efficacy=0.95), 2)
+        0.93
     """
     if age is not None:
         return _critical_of_dose(_for_one_dose(scenario), age, efficacy)
@@ -262,12 +268,24 @@ def harm(scenario: Scenario) -> float:
 
 
 def harm_by_coverage(scenario: Scenario, age: float, coverages: Sequence[float], *, efficacy: float = 1.0) -> Array:
-    """Harm a year per person, at each coverage of one dose at `age` in place of the scenario's vaccination.
+    """The long-run harm at each coverage of one dose, given in place of the scenario's vaccination.
 
     Infections at the most prevalent endemic state are weighted by the scenario's `harm` at their age. Without one the
     weight is a triangle over ages 15 to 45, which suits only rubella. Infection at birth is not counted.
 
-    >>> none, half = harm_by_coverage(example("rubella-uk"), 1, [0, 0.5])
+    Args:
+        scenario: Of a model that has vaccination.
+        age: At the dose, in years.
+        coverages: Shares, from 0 to 1, of those who reach that age.
+        efficacy: The share of those vaccinated in whom the dose takes.
+
+    Returns:
+        Weighted infections a year per person in the population, one for each coverage.
+
+    Example:
+        >>> none, half = harm_by_coverage(example("rubella-uk"), 1, [0, 0.5])
+        >>> bool(half > none)
+        True
     """
     scenario = scenario.bare().model_copy(update={"harm": scenario.harm})
     return np.array([harm(with_dose(scenario, age, coverage, efficacy)) for coverage in coverages])

@@ -18,9 +18,20 @@ _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 @contextmanager
 def budget(seconds: float) -> Iterator[None]:
-    """Inside this block the solver raises BudgetError after `seconds` of this thread's processor time.
+    """A block in which the solver stops after so much work. An inner block cannot outlast an outer one.
 
-    It bounds one request, so arithmetic that breaks down is reported too, as a SolverError.
+    Args:
+        seconds: Of this thread's processor time, not of the clock. Long loops look at it as they go, so it can be
+            overrun a little.
+
+    Raises:
+        BudgetError: when the time is up.
+        SolverError: for arithmetic that breaks down inside the block.
+
+    Example:
+        >>> with budget(600):
+        ...     len(summarise(example("measles-uk")).states)
+        1
     """
     token = _deadline.set(min(_deadline.get(), time.thread_time() + seconds))
     try:

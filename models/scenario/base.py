@@ -248,14 +248,22 @@ class Scenario(Part):
             raise explain(error) from None
 
     def to_dict(self) -> dict[str, Any]:
-        """The scenario as it would stand in a file, with its defaults written out."""
+        """Returns the scenario as it would stand in a file, with its defaults written out.
+
+        >>> example("measles-uk").to_dict()["model"]
+        'sir'
+        """
         data = self.model_dump(mode="json", exclude_none=True, exclude={"pinned"})
         if self.pinned:
             data["pinned"] = [pinned.to_dict() for pinned in self.pinned]
         return data
 
     def link(self, page: str = "http://127.0.0.1:8050/") -> str:
-        """The address that opens this scenario on the dashboard served at `page`. `read_scenario` reads it back."""
+        """Returns the address that opens this scenario on the dashboard served at `page`.
+
+        >>> read_scenario(example("measles-uk").link("https://example.org/epilexis/")).model
+        'sir'
+        """
         return links.to_link(self.to_dict(), page)
 
     def __repr__(self) -> str:
@@ -264,7 +272,18 @@ class Scenario(Part):
     __str__ = __repr__
 
     def replace(self, changes: dict[str, Any]) -> "Scenario":
-        """A checked copy with new values at dotted paths, as in {"transmission.strength": 2}. None removes a key."""
+        """A checked copy with some values changed.
+
+        Args:
+            changes: New values by dotted path, as they would stand in a file. None removes a key.
+
+        Returns:
+            The new scenario. If it is not a valid one, the `InputError` names the key at fault.
+
+        Example:
+            >>> example("measles-uk").replace({"transmission.strength": 2, "horizon": 10}).horizon
+            10.0
+        """
         data = self.to_dict()
         for path, value in changes.items():
             *parents, key = path.split(".")

@@ -25,7 +25,22 @@ _STEEP = 0.15  # of the highest prevalence: a larger change between two columns 
 
 
 def branch(scenario: Scenario, *, stability: bool = True) -> Branch:
-    """The endemic states along the scenario's `sweep`. Without `stability` it is quicker, and has no Hopf points."""
+    """The bifurcation diagram: the endemic states along the scenario's `sweep`.
+
+    Args:
+        scenario: Any model's. Its `sweep` names the parameter and the range; left out, it is the strength, from 0 to
+            beyond both the threshold and the scenario's own.
+        stability: Without it the diagram is quicker, and has no Hopf points.
+
+    Returns:
+        A `Branch`. Its `arcs` give prevalence (a share) and the mean age at infection (years) at each `value` of the
+        parameter, in that parameter's units. `special` has the folds and Hopf points. For cycles, see `cycle_branches`.
+
+    Example:
+        >>> found = branch(example("hiv-persisting"))
+        >>> found.direction, found.special[0].kind
+        ('backward', 'fold')
+    """
     if scenario.sweep.parameter == STRENGTH:
         return against_strength(scenario, stability)
     varied = parameter(scenario, scenario.sweep.parameter)

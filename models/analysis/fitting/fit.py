@@ -104,16 +104,22 @@ def fit(
 ) -> Fit:
     """Fits the strength, and any other parameters asked for, to a serological survey.
 
-    `survey` has the lists "age" (years), "positive" and "total". It may add each band's "width", the test's
-    "sensitivity" and "specificity", and the compartments that are "seropositive". Left out, it is the scenario's own.
-    Rows below `min_age` are not used. `free` holds the paths of up to four more numbers to fit, such as "flows.3.rate"
-    or "survey.sensitivity". With `free_susceptibility` that curve is fitted too, as straight lines between up to five
-    ages; otherwise it is the scenario's. What an earlier fit to this survey wrote into the scenario stays free.
-    `progress` is called between stages with the share done; if it raises, the same call later goes on from there.
+    Args:
+        scenario: Gives whatever is not fitted. What an earlier fit to this survey wrote into it stays free.
+        survey: Has the lists "age" (years), "positive" and "total". It may add each band's "width", the test's
+            "sensitivity" and "specificity", and the compartments that are "seropositive". Left out, the scenario's own.
+        min_age: In years. Rows below it are not used.
+        free_susceptibility: Fit that curve too, as straight lines between up to five ages.
+        free: The paths of up to four more numbers to fit, such as "flows.3.rate" or "survey.sensitivity".
+        progress: Called between stages with the share done. If it raises, the same call later goes on from there.
 
-    Returns a Fit: `r0` with its 95% `r0_interval`, `estimates`, `aic`, `warnings`, and the fitted `scenario`.
+    Returns:
+        A `Fit`: `r0` with its 95% `r0_interval`, `estimates`, `aic`, `warnings`, and the fitted `scenario`.
 
-    >>> fit(example("measles-uk"), {"age": [2, 5, 10], "positive": [9, 24, 47], "total": [50, 50, 50]}).r0_interval
+    Example:
+        >>> found = fit(example("measles-uk"), {"age": [2, 5, 10], "positive": [9, 24, 47], "total": [50, 50, 50]})
+        >>> [round(end, 1) for end in found.r0_interval]
+        [9.7, 15.5]
     """
     check_surveyable(scenario)
     scenario = scenario if survey is None else scenario.replace({"survey": survey})
