@@ -1,11 +1,8 @@
 /* What only a browser can do for Export and Share: draw figures into files, say what is on screen, and copy. */
 (() => {
-  const { options, update } = epilexis;
+  const { html, on, options, props, update } = epilexis;
   const SCREEN_DPI = 96;
   const PNG_HEADER_BYTES = 33; // its signature and its first chunk
-
-  /** @param {string} type @param {Json} props */
-  const html = (type, props) => ({ namespace: "dash_html_components", type, props });
 
   /** A drawing of layouts/export/pictures.py as a data address. @param {Json} drawing @param {string} format */
   function picture({ data, layout, scale }, format) {
@@ -68,14 +65,14 @@
 
   /** What the server needs to draw the figures as they are on screen. */
   function onScreen() {
-    const views = window.dash_component_api.getLayout("config")?.props.data.views;
+    const views = props("config")?.data.views;
     const slow = Object.keys(views).filter((name) => name === "diagram" || name.startsWith("tab-"));
     const solid = /** @type {any} */ (document.querySelector("[data-figure=surface-3d] .js-plotly-plot"));
     return {
       options: options.all(),
       carried: Object.fromEntries(slow.map((name) => [name, epilexis.views.carried(name)])),
       camera: solid?.layout?.scene?.camera,
-      share: window.dash_component_api.getLayout("player-share")?.props.value,
+      share: props("player-share")?.value,
       address: location.href.split(/[?#]/)[0],
     };
   }
@@ -89,9 +86,8 @@
   });
 
   // dcc.Clipboard hides itself on a page served over plain HTTP, as in many classrooms.
-  document.addEventListener("click", async ({ target }) => {
-    if (!(target instanceof HTMLElement) || !target.dataset.copy) return;
-    const box = /** @type {HTMLInputElement} */ (document.getElementById(target.dataset.copy));
+  on("click", "[data-copy]", async (button) => {
+    const box = /** @type {HTMLInputElement} */ (document.getElementById(button.dataset.copy ?? ""));
     box.select();
     const copied = await navigator.clipboard?.writeText(box.value).then(
       () => true,

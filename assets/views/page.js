@@ -1,15 +1,12 @@
 /* Edits and their history, the address, and the components that mirror the scenario and the options. */
 epilexis.edit = (() => {
-  const { state, options, update, link } = epilexis;
+  const { html, link, on, options, state, update } = epilexis;
   const TOAST_MS = { plain: 5000, withButton: 12000 };
   /** @type {Config} */ let config;
   /** @type {{count: number, example: string | null}} */ let opened = { count: 0, example: null };
   /** @type {Record<string, string>} */ const lastTabs = {}; // by task
   let toasts = 0;
   /** @type {Json | null} */ let offeredFor = null; // the scenario that the toast's button was made for
-
-  /** @param {string} type @param {Json} props */
-  const html = (type, props) => ({ namespace: "dash_html_components", type, props });
 
   /** @param {string} text @param {any} [button] */
   function toast(text, button) {
@@ -117,13 +114,11 @@ epilexis.edit = (() => {
   });
 
   // The buttons of layouts/blocks.py say what they do, so that they need no request.
-  document.addEventListener("click", (event) => {
-    const button = /** @type {Element} */ (event.target).closest?.("[data-edit], [data-toggle]");
-    if (!(button instanceof HTMLElement)) return;
+  on("click", "[data-edit], [data-toggle]", (button) => {
     const { toggle, edit: text } = button.dataset;
     const wanted = toggle ? { options: { [toggle]: button.ariaPressed !== "true" } } : JSON.parse(text ?? "");
     const outOfDate = wanted.changes && button.closest(".stale");
-    if (!outOfDate) edit(wanted);
+    if (!outOfDate) epilexis.controls.make(wanted);
   });
 
   document.addEventListener("keydown", (event) => {

@@ -1,6 +1,6 @@
 /* Plays the age profile through time, from the numbers of the map, with no request. */
 (() => {
-  const { options, update } = epilexis;
+  const { on, options, props, update } = epilexis;
   const RUN_MS = 12000;
   const LONGEST_FRAME_MS = 250; // keeps the place when the browser's tab has been out of sight
   let lastTick = 0;
@@ -12,8 +12,7 @@
   /** @param {boolean} playing */
   function play(playing) {
     lastTick = performance.now();
-    if (playing && window.dash_component_api.getLayout("player-share")?.props.value >= 1)
-      update("player-share", { value: 0 });
+    if (playing && props("player-share")?.value >= 1) update("player-share", { value: 0 });
     update("player-clock", { disabled: !playing });
     update("player-button", { children: playing ? "Pause" : "Resume" });
   }
@@ -43,11 +42,8 @@
   };
 
   // Taking hold of the slider stops the film.
-  for (const type of ["pointerdown", "keydown"]) {
-    document.addEventListener(type, ({ target }) => {
-      if (target instanceof Element && target.closest("#player-share")) play(false);
-    });
-  }
+  on("pointerdown", "#player-share", () => play(false));
+  on("keydown", "#player-share", () => play(false));
 
   options.subscribe((name, value) => {
     if (name === "surface.profile") play(Boolean(value));

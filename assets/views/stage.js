@@ -1,6 +1,6 @@
 /* What a lesson, a presentation or the tour leaves on show. Their places are options, and the address keeps them. */
 (() => {
-  const { options, link, update } = epilexis;
+  const { link, on, options, update } = epilexis;
   const root = document.documentElement;
   const CARDS = { numbers: ".headline", surface: ".card.surface", diagram: ".card.diagram" };
   const MOST_CONTROLS = 50; // that an address may name
@@ -13,9 +13,7 @@
     const others = `#controls > :not(:has(${chosen})), #controls .section > .control:not(${chosen}, :has(${chosen}))`;
     sheet.textContent = paths ? `${others}, #controls:not(:has(${chosen})) { display: none; }` : "";
     root.dataset.controls = !paths ? "all" : paths.length ? "chosen" : "none";
-    const above = (paths ?? []).flatMap((path) => path.split(".").map((_, last, keys) => keys.slice(0, last + 1)));
-    const unfolded = Object.fromEntries(above.map((keys) => [`panel.open:${keys.join(".")}`, true]));
-    if (paths) epilexis.edit({ options: { "panel.revealed": paths, ...unfolded } });
+    if (paths) epilexis.controls.unfold(paths, paths);
   }
 
   /** Outline a figure, or a tab. @param {string} [part] */
@@ -73,10 +71,8 @@
     if (name === "tour.step") root.dataset.tour = value ?? "";
   });
 
-  document.addEventListener("click", (event) => {
-    const onTab = /** @type {Element} */ (event.target).closest?.("[data-presenting] .explore [role=tab]");
-    if (onTab) options.set("enlarged.tabs", true);
-    const go = /** @type {Element} */ (event.target).closest?.("a[data-go]")?.getAttribute("data-go");
+  on("click", "[data-presenting] .explore [role=tab]", () => options.set("enlarged.tabs", true));
+  on("click", "a[data-go]", ({ dataset: { go } }, event) => {
     if (!go || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     epilexis.edit({ options: JSON.parse(go) });

@@ -1,11 +1,9 @@
 /* The Outbreak view's timeline, drawn by layouts/outbreak/timeline.py: drag a bar or its ends, or use the arrow keys. */
 (() => {
+  const BAR = ".timeline .bar";
   const DAYS = 365; // in a year
   const SLACK = 3; // pixels that a click may stray
   const ARROWS = /** @type {Record<string, number>} */ ({ ArrowLeft: -1, ArrowRight: 1, PageDown: -7, PageUp: 7 });
-
-  /** @param {Event} event @returns {HTMLElement | null} */
-  const barOf = (event) => /** @type {Element} */ (event.target).closest?.(".timeline .bar") ?? null;
 
   /** @param {HTMLElement} bar */
   const daysShown = (bar) => Number(getComputedStyle(bar).getPropertyValue("--days"));
@@ -29,9 +27,8 @@
     };
   }
 
-  document.addEventListener("pointerdown", (down) => {
-    const bar = barOf(down);
-    if (!bar?.parentElement || down.button !== 0) return;
+  epilexis.on("pointerdown", BAR, (bar, down) => {
+    if (!bar.parentElement || down.button !== 0) return;
     const move = mover(bar, /** @type {HTMLElement} */ (down.target).dataset.grip);
     const daysPerPixel = daysShown(bar) / bar.parentElement.getBoundingClientRect().width;
     // On the window, because the tab is drawn afresh whenever the hand rests.
@@ -51,14 +48,10 @@
     window.addEventListener("pointercancel", release, until);
   });
 
-  document.addEventListener("click", (event) => {
-    const bar = barOf(event);
-    if (bar) epilexis.options.set("outbreak.selected", bar.dataset.event);
-  });
+  epilexis.on("click", BAR, (bar) => epilexis.options.set("outbreak.selected", bar.dataset.event));
 
-  document.addEventListener("keydown", (event) => {
-    const bar = barOf(event);
-    if (!bar || !(event.key in ARROWS)) return;
+  epilexis.on("keydown", BAR, (bar, event) => {
+    if (!(event.key in ARROWS)) return;
     event.preventDefault();
     mover(bar, event.shiftKey && bar.dataset.end ? "end" : undefined)(ARROWS[event.key], false);
   });

@@ -1,4 +1,4 @@
-/* What the curve editor, the matrix editor and the controls' wiring share. Dash loads this file before them. */
+/* What the curve editor, the matrix editor and the controls' wiring share. Its name sorts it before them. */
 
 /** @typedef {{root: string, twins: string[], source: string | null, of: string}} Links see `inventory.parameters` */
 /** @typedef {(spec?: any) => void} Editor draws, to a new description or else the last */

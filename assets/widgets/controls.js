@@ -1,6 +1,6 @@
 /* Connects the controls that layouts/controls builds to the scenario. Each of them carries the edit that it makes. */
 epilexis.controls = (() => {
-  const { state, options, widgets } = epilexis;
+  const { on, options, props, state, widgets } = epilexis;
   const SLIDER_KEYS = /^(Arrow|Home|End)/;
   const RANGE_KEPT = [0.52, 4]; // ratios to the strengths that a result asks for, of which it uses at most half
   const LAST_MOVE_MS = 30; // Mantine reports a drag's last move a frame after it
@@ -22,7 +22,7 @@ epilexis.controls = (() => {
     if (edit.reveal) return reveal(edit.reveal, true);
     if (!edit.verb) return epilexis.edit(edit);
     queue = queue.then(async () => {
-      const opened = window.dash_component_api.getLayout("opened")?.props.data?.count;
+      const opened = props("opened")?.data?.count;
       const memory = edit.verb === "model" && {
         last: lastOf[edit.value],
         opened,
@@ -35,12 +35,9 @@ epilexis.controls = (() => {
     });
   }
 
-  document.addEventListener("click", ({ target }) => {
-    const [, edit] = carrier(target, "edit");
-    if (edit?.verb || edit?.reveal)
-      make(edit); // assets/views/page.js makes the others
-    // Typing in a menu should search, not add to the name that is there.
-    else if (carrier(target, "choose")[0] && target instanceof HTMLInputElement && !target.readOnly) target.select();
+  // Typing in a menu should search, not add to the name that is there.
+  on("click", "[data-choose]", (_, { target }) => {
+    if (target instanceof HTMLInputElement && !target.readOnly) target.select();
   });
 
   // Unlike a callback on `value`, this event comes only from the user, never from redrawing the panel.
@@ -50,14 +47,11 @@ epilexis.controls = (() => {
     target.toggleAttribute("data-committed", true); // Ctrl+Z now undoes the edit, not the typing
     make({ ...edit, text: target.value });
   });
-  document.addEventListener(
-    "input",
-    ({ target }) => target instanceof Element && target.removeAttribute("data-committed"),
-  );
+  on("input", "[data-committed]", (box) => box.removeAttribute("data-committed"));
 
   function chosen() {
     const [node, edit] = carrier(document.activeElement, "choose");
-    const value = node && window.dash_component_api.getLayout(JSON.parse(node.id))?.props.value;
+    const value = node && props(JSON.parse(node.id))?.value;
     if (!node || !value || value === edit.shown) return;
     const { choices, ...rest } = edit;
     // Its control stays unfolded, whatever it was changed to.
@@ -205,16 +199,20 @@ epilexis.controls = (() => {
     drawAll();
   });
 
+  /** Unfold the controls at and above `paths`, and give their paths. @type {(paths: string[], revealed: string[]) => string[]} */
+  function unfold(paths, revealed) {
+    const above = paths.flatMap((path) => path.split(".").map((_, i, keys) => keys.slice(0, i + 1).join(".")));
+    for (const path of above) options.set(`panel.open:${path}`, true);
+    options.set("panel.revealed", revealed);
+    return above;
+  }
+
   /**
    * Unfold and scroll to the control for a path, or for the nearest path above it.
    * @type {(path: string, focused?: boolean) => Promise<void>}
    */
   async function reveal(path, focused = false) {
-    const above = path.split(".").map((_, i, keys) => keys.slice(0, i + 1).join("."));
-    const revealed = [...new Set([...(options.get("panel.revealed") ?? []), path])];
-    epilexis.edit({
-      options: { ...Object.fromEntries(above.map((each) => [`panel.open:${each}`, true])), "panel.revealed": revealed },
-    });
+    const above = unfold([path], [...new Set([...(options.get("panel.revealed") ?? []), path])]);
     const found = () =>
       document.querySelector(`.control[data-path="${CSS.escape(path)}"]:not(:has(> [aria-expanded=false]))`);
     do await new Promise((resolve) => setTimeout(resolve, LAST_MOVE_MS));
@@ -231,5 +229,5 @@ epilexis.controls = (() => {
   }
 
   window.dash_clientside.controls = { chosen, follow, shade, slid: () => slid() };
-  return { reveal };
+  return { make, reveal, unfold };
 })();

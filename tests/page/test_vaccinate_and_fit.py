@@ -90,7 +90,7 @@ def test_a_long_fit_goes_on_over_several_requests_to_the_same_answer(monkeypatch
     scenario, options = SMALL.replace({"survey": SURVEY}), Request({"without_infants": True})
     search.best.cache_clear()
     search.limit.cache_clear()
-    monkeypatch.setattr(fitting, "_PATIENCE", 0)
+    monkeypatch.setattr(fitting, "_SECONDS_A_REQUEST", 0)
     done = [Step.of(fitting.TAB.answer(scenario, options)).done for _ in range(4)]
     assert done == pytest.approx([0, 1 / 3, 2 / 3, 1])
     scripted = eval(fitting.python(scenario, options), {"models": models, "scenario": scenario})

@@ -17,14 +17,18 @@ from tools.browser import at_rest, opened
 from tools.servers import serving
 
 _PATH = "transmission.susceptibility"
-# Plotly's own event says when the surface has been drawn again.
+# Plotly's own event says when the surface has been drawn. It also fires for a mere resize, which does not count.
 _LISTEN = """() => {
   window.log = [];
-  const painted = () => log.push(["painted", performance.now()]);
+  let shown;
+  const painted = (plot) => {
+    if (shown !== plot.data[0].z.bdata) log.push(["painted", performance.now()]);
+    shown = plot.data[0].z.bdata;
+  };
   const heard = new WeakSet();
   setInterval(() => {
     const plot = document.querySelector("#surface-map .js-plotly-plot");
-    if (plot?.on && !heard.has(plot)) heard.add(plot), plot.on("plotly_afterplot", painted);
+    if (plot?.on && !heard.has(plot)) heard.add(plot), plot.on("plotly_afterplot", () => painted(plot));
   }, 50);
   for (const type of ["pointerdown", "pointerup"]) {
     addEventListener(type, () => log.push([type, performance.now()]), true);
