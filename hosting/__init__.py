@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from .. import models
 from ..models.catalogue import examples
-from . import delivery, guards, memory
+from . import delivery, guards, headers, memory
 
 
 def url_prefix() -> str:
@@ -57,16 +57,5 @@ def harden(app: Dash) -> None:
     delivery.install(app, prefix)
     memory.install(app.server)
     _add_routes(app.server, prefix)
-
-    @app.server.after_request
-    def add_headers(response: flask.Response) -> flask.Response:
-        if response.mimetype == "text/html":
-            response.headers["Content-Security-Policy"] = (
-                f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; "
-                "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; object-src 'none'; base-uri 'self'"
-            )
-        response.headers["X-Content-Type-Options"] = "nosniff"
-        response.headers["Referrer-Policy"] = "no-referrer"
-        return response
-
+    headers.install(app)
     warm_up()

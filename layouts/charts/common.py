@@ -11,7 +11,8 @@ from ...models.numerics.curves import Array
 from ...models.results import Chart, Run, Series, State
 from ...models.scenario.base import Scenario
 from ...models.scenario.demography import population
-from ..figures.common import compartment_colours, digits
+from ..figures.colours import compartment_colours
+from ..figures.common import digits
 from ..remarks import why_ages_differ
 from .phrases import highest, spans
 

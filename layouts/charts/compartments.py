@@ -10,7 +10,7 @@ from ...models.families.compartments.system import CompartmentSystem
 from ...models.families.interface import Solved
 from ...models.numerics.curves import Array
 from ...models.results import Chart, Series
-from ..figures.common import colour, compartment_colours
+from ..figures.colours import colour, compartment_colours
 from .common import AGE, ages_of, ages_up_to, main_state, state_label
 from .phrases import Mask, age_limit, out_of_view, spreaders, where_highest
 

@@ -13,7 +13,7 @@ from dash import html
 from ...models.families.compartments.graph import Flow
 from ...models.families.compartments.scenario import Compartments
 from ...models.scenario.reshaping import kind_of
-from ..figures.common import compartment_colours
+from ..figures.colours import compartment_colours
 from . import inputs, wording
 
 # Places are complex numbers, in pixels at the panel's usual width: x across and y down.

@@ -8,16 +8,13 @@ import numpy as np
 
 from ...models.numerics.curves import Array
 from ...models.results import Chart, Series
+from .colours import COLOUR_SCALE, PIN_DASHES, ROLES, colour
 from .common import (
-    COLOUR_SCALE,
-    PIN_DASHES,
-    ROLES,
     Figure,
     Trace,
     array,
     axis,
     band,
-    colour,
     colour_bar,
     figure,
     line,

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...models.numerics.curves import Array
 from ...models.results import Run
-from .common import COLOUR_SCALE, Figure, Trace, array, axis, colour, colour_bar, digits, figure, line, share_unit
+from .colours import COLOUR_SCALE, colour
+from .common import Figure, Trace, array, axis, colour_bar, digits, figure, line, share_unit
 
 MOST_TIMES, MOST_AGES = 260, 130
 DECADES = 5  # that a log scale spans at most
