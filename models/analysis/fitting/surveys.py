@@ -3,11 +3,8 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import betaincinv
 
 from ...errors import InputError
-from ...numerics.rounding import ROUNDING
-from ...results import Series
 from ...scenario.base import Scenario, Survey
 from .. import endemic
 from ..vaccination_notes import has_maternal_antibodies
@@ -17,7 +14,6 @@ _FEWEST, _MOST = 50, 10_000_000  # people
 _OLDEST = 45
 _INFANT_BANDS = (0, 0.25, 0.5, 0.75)  # surveyed only where the model has maternal antibodies to be seen
 _TEST = {"sensitivity", "specificity", "seropositive"}
-_TAIL = 0.025  # beyond each end of a 95% interval
 
 
 def simulate_survey(scenario: Scenario, people: int = 2000, seed: int = 0) -> dict[str, Any]:
@@ -61,17 +57,3 @@ def mixings(scenario: Scenario) -> dict[str, Scenario]:
     return {name or "This scenario's mixing": scenario} | {
         name: each.model_copy(update={"survey": scenario.survey}) for name, each in varied.items()
     }
-
-
-def survey_points(survey: Survey, min_age: float = 0.0) -> list[Series]:
-    """The shares positive, with exact (Clopper–Pearson) 95% intervals. Ages below `min_age` are set apart."""
-    rows = np.array([survey.age, survey.positive, survey.total])
-    age, yes, total = rows[:, rows[2] > 0]
-    low = np.where(yes > 0, betaincinv(np.maximum(yes, ROUNDING), total - yes + 1, _TAIL), 0)
-    high = np.where(yes < total, betaincinv(yes + 1, np.maximum(total - yes, ROUNDING), 1 - _TAIL), 1)
-    used, name = age >= min_age, "Simulated survey" if survey.simulated else "Survey"
-    return [
-        Series(label, age[rows], (yes / total)[rows], role, "points", (low[rows], high[rows]))
-        for label, rows, role in ((name, used, ""), ("Left out", ~used, "population"))
-        if rows.any()
-    ]
