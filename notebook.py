@@ -24,7 +24,7 @@ from .models.analysis.bifurcation.cycle_branches import CycleBranches
 from .models.analysis.bifurcation.regimes import Outcome
 from .models.analysis.compare import Comparison
 from .models.analysis.cycles.search import Cycles
-from .models.analysis.fitting.fit import Fit
+from .models.analysis.fitting.results import Fit
 from .models.analysis.outbreaks import Outbreak
 from .models.analysis.sensitivity import Elasticities
 from .models.analysis.uncertainty import Uncertainty

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..models import InputError, Scenario
+from ..models.scenario.fields import MAX_AMOUNT
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,9 @@ class Request:
     def scenario(self) -> Scenario:
         return Scenario.from_dict(self.data.get("scenario"))
 
-    def number(self, name: str, low: float = -1e12, high: float = 1e12, default: float | None = None) -> float:
+    def number(
+        self, name: str, low: float = -MAX_AMOUNT, high: float = MAX_AMOUNT, default: float | None = None
+    ) -> float:
         value = self.data.get(name, default)
         if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
             raise InputError(f"Give {name} as a number from {low:g} to {high:g}.")

@@ -11,7 +11,7 @@ from .analysis.bifurcation.cycle_branches import CycleBranches
 from .analysis.bifurcation.regimes import Outcome
 from .analysis.compare import Comparison
 from .analysis.cycles.search import Cycles, Irregular
-from .analysis.fitting.fit import Fit
+from .analysis.fitting.results import Fit
 from .analysis.outbreaks import Course, Outbreak
 from .analysis.sensitivity import Elasticities
 from .analysis.uncertainty.results import Band, Draws, Uncertainty

@@ -13,7 +13,7 @@
     const others = `#controls > :not(:has(${chosen})), #controls .section > .control:not(${chosen}, :has(${chosen}))`;
     sheet.textContent = paths ? `${others}, #controls:not(:has(${chosen})) { display: none; }` : "";
     root.dataset.controls = !paths ? "all" : paths.length ? "chosen" : "none";
-    if (paths) epilexis.controls.unfold(paths, paths);
+    if (paths) epilexis.controls.unfold(paths);
   }
 
   /** Outline a figure, or a tab. @param {string} [part] */

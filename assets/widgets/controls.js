@@ -199,12 +199,13 @@ epilexis.controls = (() => {
     drawAll();
   });
 
-  /** Unfold the controls at and above `paths`, and give their paths. @type {(paths: string[], revealed: string[]) => string[]} */
-  function unfold(paths, revealed) {
-    const above = paths.flatMap((path) => path.split(".").map((_, i, keys) => keys.slice(0, i + 1).join(".")));
-    for (const path of above) options.set(`panel.open:${path}`, true);
-    options.set("panel.revealed", revealed);
-    return above;
+  const atAndAbove = (/** @type {string} */ path) =>
+    path.split(".").map((_, i, keys) => keys.slice(0, i + 1).join("."));
+
+  /** Unfold the controls at and above `paths`. @param {string[]} paths @param {string[]} earlier stay revealed too */
+  function unfold(paths, earlier = []) {
+    for (const path of paths.flatMap(atAndAbove)) options.set(`panel.open:${path}`, true);
+    options.set("panel.revealed", [...new Set([...earlier, ...paths])]);
   }
 
   /**
@@ -212,12 +213,12 @@ epilexis.controls = (() => {
    * @type {(path: string, focused?: boolean) => Promise<void>}
    */
   async function reveal(path, focused = false) {
-    const above = unfold([path], [...new Set([...(options.get("panel.revealed") ?? []), path])]);
+    unfold([path], options.get("panel.revealed") ?? []);
     const found = () =>
       document.querySelector(`.control[data-path="${CSS.escape(path)}"]:not(:has(> [aria-expanded=false]))`);
     do await new Promise((resolve) => setTimeout(resolve, LAST_MOVE_MS));
     while (document.documentElement.hasAttribute("data-asking") && !found());
-    const nearest = all(".control[data-path]").findLast((node) => above.includes(node.dataset.path ?? ""));
+    const nearest = all(".control[data-path]").findLast((node) => atAndAbove(path).includes(node.dataset.path ?? ""));
     nearest?.scrollIntoView({ block: focused ? "center" : "nearest" });
     if (focused) nearest?.querySelector("button")?.focus({ preventScroll: true });
   }

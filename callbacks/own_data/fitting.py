@@ -141,9 +141,8 @@ def _results(scenario: Scenario, options: Request) -> tuple[list[Block], float]:
         return [fit.failure("There is no fit", error)], 1.0
     table, done = [], 1.0
     try:
-        table = (
-            [_comparison(scenario, options, time.thread_time() + _SECONDS_A_REQUEST)] if options.flag("compare") else []
-        )
+        if options.flag("compare"):
+            table = [_comparison(scenario, options, time.thread_time() + _SECONDS_A_REQUEST)]
     except _Paused as paused:
         done = paused.done
     shown = [

@@ -98,10 +98,10 @@ class Assortative(Part):
             return Proportionate().factors(start, end, shares)
         # A Gaussian is the convolution of two narrower ones. The trapezoid rule at this spacing gives that
         # integral to 3e-6 with local, positive terms, and the same terms add up to a constant.
-        width, spacing = self.width, _SPACING
-        count = math.ceil((end - start) / (2 * spacing * width) + _CENTRES_BEYOND / spacing)
-        centres = (start + end) / 2 + spacing * width * np.arange(-count, count + 1)
-        core = self.boost * spacing * math.sqrt(2 / math.pi) * np.eye(len(centres)) + spacing**2 / math.pi
+        width = self.width
+        count = math.ceil((end - start) / (2 * _SPACING * width) + _CENTRES_BEYOND / _SPACING)
+        centres = (start + end) / 2 + _SPACING * width * np.arange(-count, count + 1)
+        core = self.boost * _SPACING * math.sqrt(2 / math.pi) * np.eye(len(centres)) + _SPACING**2 / math.pi
 
         def basis(age: Array) -> Array:
             if len(age) * len(centres) > _MOST_NUMBERS:
@@ -110,12 +110,8 @@ class Assortative(Part):
             return np.where(np.abs(distance) < _TERM_REACH, np.exp(-(distance**2)), 0)
 
         def means(cells: Array) -> Array:
-            area = (
-                erf(np.clip((cells[:, None] - centres) / width, -_TERM_REACH, _TERM_REACH))
-                * width
-                * math.sqrt(math.pi)
-                / 2
-            )
+            distance = np.clip((cells[:, None] - centres) / width, -_TERM_REACH, _TERM_REACH)
+            area = erf(distance) * width * math.sqrt(math.pi) / 2
             return np.diff(area, axis=0) / np.diff(cells)[:, None]
 
         return Factors(basis, means, core, np.empty(0), width)

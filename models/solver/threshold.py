@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from ..numerics import work
 from ..numerics.curves import Array
-from ..numerics.rounding import ROUNDING, TINY
+from ..numerics.rounding import TINY
 
 # The trials that bracket a growth rate. Upwards they start a little above a one-stage model's rate, and then multiply.
 _OVERSHOOT, _SLOWEST_GUESS, _LEAST_GUESS = 1.1, 0.05, 1e-3
@@ -17,8 +17,9 @@ _UPWARDS = 4.0 ** np.arange(24)
 _NEARING = np.array([0.25, 0.8, 0.97])
 _PAST = 0.01 * 1.5 ** np.arange(32)
 NO_SPREAD = 1e-30  # a reproduction number at strength 1 below which nobody infects anybody
+ENDLESS_BIRTHS = 1 - 1e-7  # infected newborns for each infected newborn, from which a chain of births never ends
 _AT_THE_FLOOR = 1e290  # 1/R0 where R0 is only the floor that keeps it finite
-_RATE_TOLERANCE = 1e-10  # a year: far below the error of any mesh
+_RATE_TOLERANCE, _RELATIVE_TOLERANCE = 1e-10, 1e-9  # a year, and of the rate: far below the error of any mesh
 
 
 def radius(matrix: Array) -> float:
@@ -60,6 +61,6 @@ def growth_rate(discounted: Callable[[float], float], slowest: float) -> float |
         if not math.isfinite(shortfall(z)):
             break
         if shortfall(z) * at_zero <= 0:
-            return float(brentq(shortfall, previous, z, xtol=_RATE_TOLERANCE, rtol=ROUNDING))
+            return float(brentq(shortfall, previous, z, xtol=_RATE_TOLERANCE, rtol=_RELATIVE_TOLERANCE))
         previous = z
     return None

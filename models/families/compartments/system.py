@@ -17,7 +17,7 @@ from ...numerics.rounding import SAME_AGE, TINY
 from ...results import State, Threshold
 from ...solver.stability import Feedback
 from ...solver.steady import SteadySystem
-from ...solver.threshold import NO_SPREAD, dominant, growth_rate, radius
+from ...solver.threshold import ENDLESS_BIRTHS, NO_SPREAD, dominant, growth_rate, radius
 from ..interface import Solved
 from . import meshes
 from .invasion import Invasion
@@ -26,7 +26,6 @@ from .sampled import Sampled, chains
 from .scenario import Compartments
 
 _STILL = np.zeros(1)  # z = 0
-_ENDLESS = 1 - 1e-7  # infected newborns for each infected newborn, from which a chain of births never ends
 _ONSET = 1e-5  # the lifetime risk of infection at which the branch is taken up
 _CASES_WIDEST = 1.0  # years in an element of `cases`, whose nodes are drawn and weighted by other curves
 
@@ -59,7 +58,7 @@ class CompartmentSystem(SteadySystem):
     @lazy
     def _generation(self) -> Array:
         generation, rank = self._discounted(_STILL, 1.0), self.rank
-        if len(generation) > rank and radius(generation[rank:, rank:]) > _ENDLESS:
+        if len(generation) > rank and radius(generation[rank:, rank:]) > ENDLESS_BIRTHS:
             raise InputError(
                 "every child of an infected parent is infected and none recovers before having children, so there is "
                 "no threshold. Use a share below 1, or some recovery.",

@@ -20,7 +20,7 @@ from ...numerics.rounding import TINY
 from ...results import Arc, State, Threshold
 from ...solver.periodic import UnsettledError
 from ...solver.system import Diagram, System
-from ...solver.threshold import NO_SPREAD, radius
+from ...solver.threshold import ENDLESS_BIRTHS, NO_SPREAD, radius
 from ..interface import Solved
 from .elasticity import CELLS, elasticities
 from .floquet import Mode, Period, cycle, leading_mode, mean_guide
@@ -34,7 +34,6 @@ _POINTS = 24
 _FIRST_POINT = 1.0005  # times the threshold: the branch's first cycle
 _LEAST_SPAN = 1.001  # times the threshold: a diagram that ends sooner has no room for a cycle
 _PERHAPS_ABOVE = 0.98  # of the critical strength, from which a coarse mesh may miss a state by putting it too high
-_SELF_SUSTAINING = 1 - 1e-7  # infected newborns for each one, from which births alone keep the infection going
 _NEGLIGIBLE_R0 = 1e-6  # by births alone: the seasons' effect on it, and its elasticities, are not sought
 _FAINT_R0 = 1e-100  # a chain of births so faint is beyond the mesh, and the search for its growth would be long
 _SET_BY_AGEING = 0.9  # of the slowest recovery: a faster decline is set by ageing, and so moves with the mesh
@@ -57,7 +56,7 @@ class SisSystem(System):
         self._generation = Linearised(self.mesh, self.equation).next_generation
         self._exponents: dict[float, tuple[float, Mode] | None] = {}
         self._reproductions: dict[float, Mode] = {}
-        if self._generation[-1, -1] > _SELF_SUSTAINING:
+        if self._generation[-1, -1] > ENDLESS_BIRTHS:
             raise InputError(
                 "every child of an infected parent is infected and none recovers before having children, so there is "
                 "no threshold. Use a share below 1, or some recovery.",
