@@ -44,7 +44,7 @@ def main_state(scenario: Scenario, states: Sequence[State]) -> int:
 def state_label(number: int, states: Sequence[State]) -> str:
     if len(states) == 1:
         return "Mean of the cycle" if states[0].cycle else "Endemic state"
-    return f"State {number + 1} (mean age {states[number].mean_age_at_infection:.3g})"
+    return f"State {number + 1} (infected at age {states[number].mean_age_at_infection:.3g})"
 
 
 def _pyramid(scenario: Scenario) -> list[Chart]:

@@ -101,7 +101,7 @@ def _summary(branch: Branch, states: tuple[State, ...], across: Horizontal) -> s
 
     what = "Endemic states, with the seasons averaged out," if branch.scenario.averaged else "Endemic states"
     words = [f"{what} as {across.label} goes from {at(branch.span[0])} to {at(branch.span[1])}."]
-    if branch.thresholds:
+    if branch.thresholds and branch.infection_free:
         words.append(f"The threshold is at {', '.join(map(at, branch.thresholds))}.")
     if branch.direction != "none":
         words.append(f"The bifurcation is {branch.direction}.")
@@ -155,7 +155,9 @@ def _here(branch: Branch, states: tuple[State, ...], x: float, heights: list[flo
 
 
 def _shapes(branch: Branch, across: Horizontal) -> list[dict[str, Any]]:
-    name = f"Threshold, {typeset(branch.scenario.r_symbol)} = 1"
+    name = f"{typeset(branch.scenario.r_symbol)} = 1"
+    if branch.infection_free:  # with an outside source there is infection on both sides
+        name = f"Threshold, {name}"
     inside = [value for value in branch.thresholds if branch.span[0] <= value <= branch.span[1]]
     shapes = [
         _upright(x, "var(--neutral)", "dot", name=name, showlegend=number == 0)

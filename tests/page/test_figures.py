@@ -124,3 +124,10 @@ def test_the_headline_keeps_r0_apart_from_the_number_with_vaccination():
     rubella = models.example("rubella-uk")
     assert list(numbers(rubella)) == ["R₀", "Rᵥ, vaccinated"]
     assert numbers(rubella.unvaccinated()) == {"R₀": numbers(rubella)["R₀"]}
+
+
+@pytest.mark.parametrize(("key", "name"), [("measles-uk", "Threshold, R₀ = 1"), ("spillover", "R₀ = 1")])
+def test_r0_of_one_is_no_threshold_with_an_outside_source(key, name):
+    drawn = diagram(models.branch(models.example(key), stability=False), (), "prevalence")
+    assert [shape["name"] for shape in drawn["layout"]["shapes"] if shape.get("showlegend")] == [name]
+    assert ("threshold" in drawn["summary"]) == ("Threshold" in name)

@@ -226,3 +226,7 @@ def test_every_uninfected_compartment_is_drawn_and_seasonless_results_say_so():
 def test_tied_ages_are_all_named():
     age = np.arange(60) + 0.5
     assert phrases.peak(age, 1.0 * ((age // 10) % 3 == 1)) == "at ages 10 to 20 and 40 to 50"
+
+
+def test_a_state_is_named_by_its_age_at_infection_and_says_so():
+    assert charts(example("hiv-persisting"), "age")[0].title == "State 2 (infected at age 18.4)"
